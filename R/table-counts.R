@@ -1,0 +1,119 @@
+# Reading the column of counts.
+
+# Whole numbers, with NA only in rows of the unknown cell, where `pattern` is 0.
+count_column <- function(frame, name, pattern, call) {
+  x <- .subset2(frame, name)
+  if (is.object(x) || !is.numeric(x) || !is.null(dim(x))) {
+    x <- decode_counts(frame, name, call)
+  }
+  x <- as.numeric(x)
+  if (anyNA(x) || min(x) < 0 || max(x) > table_limits$count || any(x != trunc(x))) {
+    x <- check_counts(x, frame, name, pattern, call)
+  }
+  x
+}
+
+decode_counts <- function(frame, name, call) {
+  x <- .subset2(frame, name)
+  check_plain_column(x, name, call)
+  if (is_labelled(x)) {
+    x <- labelled_codes(x)
+  }
+  if (is.numeric(x)) {
+    return(x)
+  }
+  numbers <- if (is_text(x)) parse_counts(x, attr(frame, "thousands")) else as_numbers(x)
+  unread <- which(is.na(numbers) & !is_missing_cell(x))
+  if (length(unread) > 0) {
+    stop_count_text(frame, name, unread, call)
+  }
+  numbers
+}
+
+check_counts <- function(x, frame, name, pattern, call) {
+  refuse <- function(faulty, cause, problem, hint = character()) {
+    if (any(faulty, na.rm = TRUE)) {
+      stop_cells(cause, problem, frame, name, which(faulty), hint, call)
+    }
+  }
+  refuse(
+    is.na(x) & pattern != 0, "missing_count", "A count is missing.",
+    "Write 0 if nobody has that pattern. Only the pattern of no list at all may be unknown."
+  )
+  refuse(
+    x < 0, "negative_count", "A count cannot be negative.",
+    "If it is a code for a missing or suppressed count, the true count is needed."
+  )
+  refuse(
+    x > table_limits$count, "count_too_large",
+    paste0("A count cannot be more than ", table_limits$count, ".")
+  )
+  # Arithmetic such as 0.07 * 100 misses a whole number by a rounding error.
+  refuse(
+    abs(x - round(x)) > 1e-9, "fractional_count", "A count must be a whole number.",
+    "Weights and percentages cannot stand in for numbers of people."
+  )
+  round(x)
+}
+
+# Text to numbers, NA where it is not one. `thousands` is "," or "." if that is known to
+# separate thousands. If it is NULL a comma is taken to, but "1.234" stays unread; if NA, both do.
+parse_counts <- function(x, thousands = NULL) {
+  by_distinct(x, function(text) {
+    text <- sub("^\u2212", "-", clean_text(text))
+    mark <- thousands_mark(text, thousands)
+    spaced <- grepl(grouped_digits("[\\h'\u2019]"), text, perl = TRUE)
+    text[spaced] <- gsub("[\\h'\u2019]", "", text[spaced], perl = TRUE)
+    if (is.na(mark)) {
+      text[is_ambiguous_number(text)] <- NA
+    } else {
+      grouped <- grepl(grouped_digits(paste0("[", mark, "]")), text, perl = TRUE)
+      text[is.null(thousands) & !grouped & is_ambiguous_number(text)] <- NA
+      text[grouped] <- gsub(mark, "", text[grouped], fixed = TRUE)
+    }
+    text[!grepl("^[-+]?[0-9]+([.,][0-9]*)?([eE][-+]?[0-9]+)?$", text)] <- NA
+    as.numeric(sub(",", ".", text, fixed = TRUE))
+  })
+}
+
+grouped_digits <- function(mark) {
+  paste0("^-?[1-9][0-9]{0,2}(", mark, "[0-9]{3})+([.,][0-9]{1,2})?$")
+}
+
+is_ambiguous_number <- function(text) {
+  grepl("^[1-9][0-9]{0,2}([.,][0-9]{3})+$", text)
+}
+
+# When every count ends in ",000", these may as well be three decimal places.
+thousands_mark <- function(text, thousands) {
+  if (!is.null(thousands)) {
+    return(thousands)
+  }
+  if (all(grepl("^[0-9]+,[0-9]{3}$", text[grepl("[0-9]", text)]))) NA else ","
+}
+
+stop_count_text <- function(frame, name, rows, call) {
+  text <- fold_text(.subset2(frame, name)[rows[1]])
+  if (is_ambiguous_number(text)) {
+    stop_cells("ambiguous_count", "A count could be thousands or a decimal.", frame, name, rows, c(
+      "Say which mark separates thousands, with `thousands = \".\"` or `thousands = \",\"`.",
+      "That is an argument of `read_lists()` and `list_counts()`."
+    ), call)
+  }
+  suppressed <- "^[<>\u2264\u2265~]|[*]|^[0-9]+ ?(-|\u2013|to) ?[0-9]+$|^\\[?[cx]\\]?$|^supp"
+  if (grepl(suppressed, text)) {
+    stop_cells("suppressed_count", "A count has been suppressed.", frame, name, rows, c(
+      "Small overlaps weigh heavily in the estimate, so no value is assumed.",
+      "Ask for the true count, or fit with each value it could be and compare the results."
+    ), call)
+  }
+  hint <- "Write the number of people in digits, and 0 for nobody."
+  stop_cells("count_value", "A count must be a number.", frame, name, rows, hint, call)
+}
+
+# Whole numbers that are not all 0 or 1.
+is_count_like <- function(x) {
+  numbers <- if (is_text(x)) parse_counts(x) else as_numbers(x)
+  known <- numbers[!is.na(numbers)]
+  length(known) > length(x) / 2 && all(known >= 0 & known == trunc(known)) && any(known > 1)
+}

@@ -1,0 +1,75 @@
+# Capture histories: a digit per list, as in "01101".
+
+history_text <- function(x) {
+  if (is_text(x)) clean_text(x) else ifelse(is.na(x), NA, sprintf("%.15g", as.numeric(x)))
+}
+
+# Most values are histories; `expand_histories()` reports those that are not.
+is_history_like <- function(x) {
+  if (!is_plain_column(x) || !(is_text(x) || is.numeric(x)) || length(x) == 0) {
+    return(FALSE)
+  }
+  text <- history_text(first_values(x))
+  digits <- grepl("^[01]+$", text)
+  mean(digits) > 0.75 && any(nchar(text[digits]) > 1)
+}
+
+# The name of the column of histories, or NULL. Beside columns that are lists already, only a
+# column that is called a history, and does not just repeat them, is taken for one.
+find_histories <- function(frame) {
+  columns <- unclass(frame)
+  named <- is_history_name(names(frame))
+  found <- vapply(columns, is_history_like, TRUE) & !is_count_name(names(frame))
+  found <- which(if (any(found & named)) found & named else found & !is_id_name(names(frame)))
+  if (length(found) != 1) {
+    return(NULL)
+  }
+  x <- columns[[found]]
+  lists <- Filter(is_list_like, columns[-found][!is_count_name(names(frame)[-found])])
+  accepted <- if (named[found]) {
+    length(lists) < max(nchar(history_text(first_values(x))), na.rm = TRUE)
+  } else {
+    length(lists) < if (is_text(x)) 2 else 1
+  }
+  if (accepted) names(frame)[found]
+}
+
+expand_histories <- function(frame, name, call) {
+  x <- .subset2(frame, name)
+  check_plain_column(x, name, call)
+  distinct <- unique(x)
+  index <- match(x, distinct)
+  text <- check_histories(history_text(distinct), index, frame, name, call)
+  lists <- default_names(NULL, max(2, nchar(text)))
+  digits <- lapply(seq_along(lists), function(j) as.integer(substr(text, j, j))[index])
+  others <- unclass(frame)[-match(name, names(frame))]
+  expanded <- plain_frame(c(digits, others), c(lists, names(others)))
+  structure(expanded, lists = lists, count = attr(frame, "count"), origin = attr(frame, "origin"))
+}
+
+# `text` are the distinct histories, and `index` gives each row's.
+check_histories <- function(text, index, frame, name, call) {
+  refuse <- function(faulty, problem, hint) {
+    if (any(faulty)) {
+      stop_cells("history", problem, frame, name, which(faulty[index]), hint, call)
+    }
+  }
+  as_text <- "Store histories as text, since a number loses its leading zeros and long digits."
+  refuse(!grepl("^[01]+$", text), "A history must be made of 0 and 1.", as_text)
+  width <- max(0, nchar(text))
+  check_list_limit(width, call)
+  if (width == 1) {
+    stop_too_few_lists(name, call)
+  }
+  short <- nchar(text) < width
+  if (any(short) && !any(grepl("^0.", text))) {
+    inform_ctmcmse("assumed", paste0(
+      "The histories in ", backtick(name), " have lost their leading zeros, which were put back",
+      " to make ", width, " digits."
+    ))
+    return(paste0(strrep("0", width - nchar(text)), text))
+  }
+  usual <- which.max(tabulate(nchar(text)[index]))
+  refuse(nchar(text) != usual, paste0("Every history must have ", usual, " digits."), as_text)
+  text
+}

@@ -1,0 +1,67 @@
+# Numbers the strata of the rows where `seen` is TRUE, in sorted order: factors by level and text
+# by code point, so that the order is the same in every locale.
+index_strata <- function(frame, strata, seen, call) {
+  columns <- lapply(strata, stratum_column, frame = frame, seen = seen, call = call)
+  index <- combine_ranks(columns)
+  present <- sort(unique(index[seen]))
+  check_strata_limit(length(present), strata, call)
+  report_empty_strata(columns, strata, match(setdiff(index[!seen], c(present, NA)), index))
+  first <- match(present, index)
+  values <- lapply(columns, function(x) if (is.factor(x)) droplevels(x[first]) else x[first])
+  list(index = match(index[seen], present), frame = plain_frame(values, strata))
+}
+
+stratum_column <- function(name, frame, seen, call) {
+  x <- .subset2(frame, name)
+  check_plain_column(x, name, call)
+  x <- tidy_stratum(x)
+  if (anyNA(x[seen])) {
+    hint <- "Give these people a stratum of their own, such as \"unknown\", or remove them."
+    rows <- which(is.na(x) & seen)
+    stop_cells("missing_stratum", "A stratum is missing.", frame, name, rows, hint, call)
+  }
+  x
+}
+
+tidy_stratum <- function(x) {
+  if (is_labelled(x)) {
+    x <- labelled_factor(x)
+  }
+  if (is.factor(x)) {
+    tidy <- blank_as_missing(levels(x))
+    return(factor(tidy, unique(tidy), ordered = is.ordered(x))[as.integer(x)])
+  }
+  if (is.character(x)) by_distinct(x, blank_as_missing) else unname(x)
+}
+
+blank_as_missing <- function(x) {
+  x <- clean_text(x)
+  x[is_blank(x)] <- NA
+  x
+}
+
+labelled_factor <- function(x) {
+  codes <- labelled_codes(x)
+  labels <- attr(x, "labels", exact = TRUE)
+  levels <- sort(unique(codes), method = "radix")
+  text <- as.character(names(labels))[match(levels, labels)]
+  factor(codes, levels, ifelse(is.na(text), as.character(levels), text))
+}
+
+# The rank of each row among the distinct rows of `columns`; NA if it has a missing value.
+combine_ranks <- function(columns) {
+  rank <- function(x) match(x, sort(unique(x), method = "radix"))
+  ranks <- lapply(columns, function(x) rank(if (is.object(x) && !is.character(x)) xtfrm(x) else x))
+  Reduce(function(a, b) rank((a - 1) * max(0, b, na.rm = TRUE) + b), ranks)
+}
+
+report_empty_strata <- function(columns, strata, rows) {
+  if (length(rows) > 0) {
+    parts <- Map(function(name, x) paste(name, "=", x[rows]), strata, columns)
+    labels <- paste0("(", do.call(paste, c(unname(parts), sep = ", ")), ")")
+    inform_ctmcmse("empty_stratum", paste0(
+      "Left out ", count_of(length(rows), "stratum", "strata"), " in which nobody was seen: ",
+      enumerate(labels), "."
+    ))
+  }
+}
