@@ -22,11 +22,12 @@ decode_counts <- function(frame, name, call) {
   if (is.numeric(x)) {
     return(x)
   }
-  numbers <- if (is_text(x)) parse_counts(x, attr(frame, "thousands")) else as_numbers(x)
+  numbers <- count_numbers(x, attr(frame, "thousands"))
   unread <- which(is.na(numbers) & !is_missing_cell(x))
   if (length(unread) > 0) {
     stop_count_text(frame, name, unread, call)
   }
+  note_thousands(x, numbers)
   numbers
 }
 
@@ -56,42 +57,6 @@ check_counts <- function(x, frame, name, pattern, call) {
   round(x)
 }
 
-# Text to numbers, NA where it is not one. `thousands` is "," or "." if that is known to
-# separate thousands. If it is NULL a comma is taken to, but "1.234" stays unread; if NA, both do.
-parse_counts <- function(x, thousands = NULL) {
-  by_distinct(x, function(text) {
-    text <- sub("^\u2212", "-", clean_text(text))
-    mark <- thousands_mark(text, thousands)
-    spaced <- grepl(grouped_digits("[\\h'\u2019]"), text, perl = TRUE)
-    text[spaced] <- gsub("[\\h'\u2019]", "", text[spaced], perl = TRUE)
-    if (is.na(mark)) {
-      text[is_ambiguous_number(text)] <- NA
-    } else {
-      grouped <- grepl(grouped_digits(paste0("[", mark, "]")), text, perl = TRUE)
-      text[is.null(thousands) & !grouped & is_ambiguous_number(text)] <- NA
-      text[grouped] <- gsub(mark, "", text[grouped], fixed = TRUE)
-    }
-    text[!grepl("^[-+]?[0-9]+([.,][0-9]*)?([eE][-+]?[0-9]+)?$", text)] <- NA
-    as.numeric(sub(",", ".", text, fixed = TRUE))
-  })
-}
-
-grouped_digits <- function(mark) {
-  paste0("^-?[1-9][0-9]{0,2}(", mark, "[0-9]{3})+([.,][0-9]{1,2})?$")
-}
-
-is_ambiguous_number <- function(text) {
-  grepl("^[1-9][0-9]{0,2}([.,][0-9]{3})+$", text)
-}
-
-# When every count ends in ",000", these may as well be three decimal places.
-thousands_mark <- function(text, thousands) {
-  if (!is.null(thousands)) {
-    return(thousands)
-  }
-  if (all(grepl("^[0-9]+,[0-9]{3}$", text[grepl("[0-9]", text)]))) NA else ","
-}
-
 stop_count_text <- function(frame, name, rows, call) {
   text <- fold_text(.subset2(frame, name)[rows[1]])
   if (is_ambiguous_number(text)) {
@@ -113,7 +78,7 @@ stop_count_text <- function(frame, name, rows, call) {
 
 # Whole numbers that are not all 0 or 1.
 is_count_like <- function(x) {
-  numbers <- if (is_text(x)) parse_counts(x) else as_numbers(x)
+  numbers <- count_numbers(x)
   known <- numbers[!is.na(numbers)]
   length(known) > length(x) / 2 && all(known >= 0 & known == trunc(known)) && any(known > 1)
 }

@@ -20,13 +20,18 @@ is_bare_frame <- function(data) {
   columns > 3L
 }
 
-reshape_frame <- function(frame, call) {
-  history <- find_histories(frame)
+# `taken` are columns that the user has given another role.
+reshape_frame <- function(frame, call, taken = NULL) {
+  taken <- c(taken, attr(frame, "count"))
+  history <- find_histories(unclass(frame)[!names(frame) %in% taken])
   if (!is.null(history)) {
     return(expand_histories(frame, history, call))
   }
   roles <- if (is.null(attr(frame, "count"))) find_records(frame)
-  if (is.null(roles)) frame else widen_records(frame, roles$id, roles$source, call)
+  if (is.null(roles) || any(roles %in% taken)) {
+    return(frame)
+  }
+  widen_records(frame, roles$id, roles$source, call)
 }
 
 as_plain_frame <- function(data, call) {

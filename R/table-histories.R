@@ -16,22 +16,21 @@ is_history_like <- function(x) {
 
 # The name of the column of histories, or NULL. Beside columns that are lists already, only a
 # column that is called a history, and does not just repeat them, is taken for one.
-find_histories <- function(frame) {
-  columns <- unclass(frame)
-  named <- is_history_name(names(frame))
-  found <- vapply(columns, is_history_like, TRUE) & !is_count_name(names(frame))
-  found <- which(if (any(found & named)) found & named else found & !is_id_name(names(frame)))
+find_histories <- function(columns) {
+  named <- is_history_name(names(columns))
+  found <- vapply(columns, is_history_like, TRUE) & !is_count_name(names(columns))
+  found <- which(if (any(found & named)) found & named else found & !is_id_name(names(columns)))
   if (length(found) != 1) {
     return(NULL)
   }
   x <- columns[[found]]
-  lists <- Filter(is_list_like, columns[-found][!is_count_name(names(frame)[-found])])
+  lists <- Filter(is_list_like, columns[-found][!is_count_name(names(columns)[-found])])
   accepted <- if (named[found]) {
     length(lists) < max(nchar(history_text(first_values(x))), na.rm = TRUE)
   } else {
     length(lists) < if (is_text(x)) 2 else 1
   }
-  if (accepted) names(frame)[found]
+  if (accepted) names(columns)[found]
 }
 
 expand_histories <- function(frame, name, call) {
@@ -44,7 +43,11 @@ expand_histories <- function(frame, name, call) {
   digits <- lapply(seq_along(lists), function(j) as.integer(substr(text, j, j))[index])
   others <- unclass(frame)[-match(name, names(frame))]
   expanded <- plain_frame(c(digits, others), c(lists, names(others)))
-  structure(expanded, lists = lists, count = attr(frame, "count"), origin = attr(frame, "origin"))
+  structure(
+    expanded,
+    lists = lists, count = attr(frame, "count"), origin = attr(frame, "origin"),
+    thousands = attr(frame, "thousands")
+  )
 }
 
 # `text` are the distinct histories, and `index` gives each row's.
@@ -63,10 +66,10 @@ check_histories <- function(text, index, frame, name, call) {
   }
   short <- nchar(text) < width
   if (any(short) && !any(grepl("^0.", text))) {
-    inform_ctmcmse("assumed", paste0(
+    note_assumed(
       "The histories in ", backtick(name), " have lost their leading zeros, which were put back",
       " to make ", width, " digits."
-    ))
+    )
     return(paste0(strrep("0", width - nchar(text)), text))
   }
   usual <- which.max(tabulate(nchar(text)[index]))

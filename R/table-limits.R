@@ -1,6 +1,8 @@
 # The limits that `?list_counts` and `?read_lists` state.
 
-table_limits <- list(lists = 20L, strata = 10000L, count = 1e12, total = 1e15, file_bytes = 5e8)
+table_limits <- list(
+  lists = 20L, strata = 10000L, count = 1e12, total = 1e15, file_bytes = 5e8, file_cells = 2.5e8
+)
 
 check_list_limit <- function(n, call) {
   if (n > table_limits$lists) {
@@ -18,7 +20,7 @@ check_strata_limit <- function(n, strata, call) {
         "There are ", format_number(n), " strata of ", name_all(strata), ", and the limit is ",
         format_number(table_limits$strata), "."
       ),
-      i = "Group the values into bands, or use fewer stratum columns."
+      i = "Group the values into bands, or name fewer columns as strata."
     ), call = call)
   }
 }

@@ -4,7 +4,7 @@ stop_list_column <- function(frame, name, rows, dotted, has_count, call) {
   x <- .subset2(frame, name)
   missing <- is_missing_cell(x)
   wrong <- rows[!missing[rows]]
-  leave_out <- if (dotted) leave_out_hint(name)
+  leave_out <- if (dotted) leave_out_hint(name) else attr(frame, "role_hint")
   if (length(wrong) == 0) {
     stop_missing_membership(frame, name, rows, leave_out, call)
   }
@@ -41,7 +41,7 @@ stop_coded_one_two <- function(frame, name, rows, leave_out, call) {
   problem <- paste0(backtick(name), " is coded 1 and 2, and either could mean \"on the list\".")
   stop_cells("coded_one_two", problem, frame, name, rows, c(
     "Recode it so that 1 is on the list and 0 is not.",
-    if (is.null(leave_out)) "If it is not a list, name the columns that are." else leave_out
+    leave_out
   ), call)
 }
 

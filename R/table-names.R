@@ -21,10 +21,12 @@ is_history_name <- function(x) {
 check_table_names <- function(frame, lists, count, strata, call) {
   used <- c(lists, count, strata)
   present <- names(frame)
-  # Only when the two matches agree are the names present, distinct and used once.
-  found <- match(used, present, 0L)
-  if (!identical(match(present, used, 0L)[found], seq_along(used)) ||
-        sum(present %in% used) != length(used) || anyNA(used) || !all(nzchar(used))) {
+  # Each name in use must be hit by exactly one column, and a name given twice is hit only once.
+  hits <- match(present, used, 0L)
+  hits <- hits[hits > 0L]
+  hit <- rep.int(FALSE, length(used))
+  hit[hits] <- TRUE
+  if (length(hits) != length(used) || !all(hit, nzchar(used), !is.na(used))) {
     stop_table_names(present, used, count, call)
   }
 }

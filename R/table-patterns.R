@@ -1,5 +1,7 @@
 # Between masks, in which list j is bit j - 1, and columns of 0 and 1.
 
+list_bits <- as.integer(2^(0:30))
+
 pattern_frame <- function(pattern, lists) {
   pattern <- as.integer(pattern)
   columns <- vector("list", length(lists))
@@ -25,7 +27,8 @@ plain_frame <- function(columns, names, rows = NROW(columns[[1]])) {
 
 # A 0/1 matrix with a row per pattern and a column per list.
 pattern_bits <- function(pattern, k) {
-  bits <- (pattern %/% rep(as.integer(2^(seq_len(k) - 1)), each = length(pattern))) %% 2L
-  dim(bits) <- c(length(pattern), k)
+  n <- length(pattern)
+  bits <- (pattern %/% rep.int(list_bits[seq_len(k)], rep.int(n, k))) %% 2L
+  dim(bits) <- c(n, k)
   bits
 }

@@ -36,7 +36,7 @@ widen_records <- function(frame, id, source, call) {
 record_column <- function(frame, name, call) {
   x <- .subset2(frame, name)
   check_plain_column(x, name, call)
-  x <- if (inherits(x, "integer64")) as.character(x) else tidy_stratum(x)
+  x <- tidy_stratum(x)
   if (anyNA(x)) {
     problem <- "Every record needs an ID and the name of a list."
     hint <- "A record that cannot be matched to the other lists must be completed or removed."

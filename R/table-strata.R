@@ -5,17 +5,19 @@ index_strata <- function(frame, strata, seen, call) {
   index <- combine_ranks(columns)
   present <- sort(unique(index[seen]))
   check_strata_limit(length(present), strata, call)
-  report_empty_strata(columns, strata, match(setdiff(index[!seen], c(present, NA)), index))
+  empty <- match(setdiff(index[!seen], present), index)
+  report_empty_strata(columns, strata, empty[!is.na(columns[[1]][empty])])
   first <- match(present, index)
   values <- lapply(columns, function(x) if (is.factor(x)) droplevels(x[first]) else x[first])
   list(index = match(index[seen], present), frame = plain_frame(values, strata))
 }
 
+# Columns that `list_counts()` only carries along may have gaps: a fit may never use them.
 stratum_column <- function(name, frame, seen, call) {
   x <- .subset2(frame, name)
   check_plain_column(x, name, call)
   x <- tidy_stratum(x)
-  if (anyNA(x[seen])) {
+  if (anyNA(x[seen]) && !name %in% attr(frame, "carried")) {
     hint <- "Give these people a stratum of their own, such as \"unknown\", or remove them."
     rows <- which(is.na(x) & seen)
     stop_cells("missing_stratum", "A stratum is missing.", frame, name, rows, hint, call)
@@ -30,6 +32,9 @@ tidy_stratum <- function(x) {
   if (is.factor(x)) {
     tidy <- blank_as_missing(levels(x))
     return(factor(tidy, unique(tidy), ordered = is.ordered(x))[as.integer(x)])
+  }
+  if (inherits(x, "integer64")) {
+    return(as.character(x))
   }
   if (is.character(x)) by_distinct(x, blank_as_missing) else unname(x)
 }
@@ -48,11 +53,11 @@ labelled_factor <- function(x) {
   factor(codes, levels, ifelse(is.na(text), as.character(levels), text))
 }
 
-# The rank of each row among the distinct rows of `columns`; NA if it has a missing value.
+# The rank of each row among the distinct rows of `columns`, missing values last.
 combine_ranks <- function(columns) {
-  rank <- function(x) match(x, sort(unique(x), method = "radix"))
-  ranks <- lapply(columns, function(x) rank(if (is.object(x) && !is.character(x)) xtfrm(x) else x))
-  Reduce(function(a, b) rank((a - 1) * max(0, b, na.rm = TRUE) + b), ranks)
+  rank <- function(x) match(x, sort(unique(x), method = "radix", na.last = TRUE))
+  ranks <- lapply(columns, function(x) rank(if (is.object(x)) xtfrm(x) else x))
+  Reduce(function(a, b) rank((a - 1) * max(b) + b), ranks)
 }
 
 report_empty_strata <- function(columns, strata, rows) {

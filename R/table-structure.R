@@ -2,6 +2,7 @@
 # position and in either order, that may be identical.
 check_list_structure <- function(table, may_match = NULL, call = rlang::caller_env()) {
   k <- length(table$lists)
+  # Patterns shared by each pair of lists.
   shared <- crossprod(pattern_bits(table$pattern, k))
   sizes <- shared[seq.int(1L, k * k, k + 1L)]
   if (min(sizes) == 0) {

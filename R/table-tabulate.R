@@ -9,6 +9,9 @@ tabulate_lists <- function(frame, lists, count = NULL, strata = character(), dot
   if (is.null(count)) {
     check_no_count(frame, lists, strata, call)
   }
+  if (length(frame) > length(lists) + length(count)) {
+    check_counted_once(frame, lists, strata, people, call)
+  }
   if (length(frame) > length(lists) + length(count) + length(strata) || min(pattern) == 0L) {
     review_unseen_rows(frame, c(lists, count, strata), pattern, people, call)
   }
@@ -45,23 +48,16 @@ row_patterns <- function(frame, lists, dotted = character(), has_count = TRUE, c
   bit <- 1L
   for (name in lists) {
     x <- .subset2(frame, name)
-    if (!is_zero_one(x)) {
+    # The test for a clean column is inline because a call would double its cost.
+    clean <- is.null(attributes(x)) && !anyNA(x) &&
+      (is.logical(x) || is.numeric(x) && all(x == (x > 0L)))
+    if (!clean) {
       x <- list_column(frame, name, dotted, has_count, call)
     }
     pattern <- pattern + x * bit
     bit <- bit + bit
   }
   as.integer(pattern)
-}
-
-is_zero_one <- function(x) {
-  if (!is.null(attributes(x)) || anyNA(x)) {
-    return(FALSE)
-  }
-  if (is.integer(x)) {
-    return(min(x) >= 0L && max(x) <= 1L)
-  }
-  is.logical(x) || is.double(x) && all(x == (x > 0))
 }
 
 sum_table <- function(frame, lists, strata, pattern, people, call) {
@@ -76,28 +72,33 @@ sum_table <- function(frame, lists, strata, pattern, people, call) {
   }
   check_total_limit(sum(people), call)
   cells <- 2^length(lists)
-  sums <- if (is.null(groups)) {
-    sum_by_key(pattern, people, cells)
-  } else {
-    sum_by_key(pattern + (groups$index - 1) * cells, people, nrow(groups$frame) * cells)
+  if (is.null(groups)) {
+    sums <- sum_by_key(pattern, people, cells)
+    stratum <- rep.int(1L, length(sums$key))
+    return(list(
+      lists = lists, pattern = sums$key, count = sums$count, stratum = stratum, strata = NULL
+    ))
   }
+  sums <- sum_by_key(pattern + (groups$index - 1) * cells, people, nrow(groups$frame) * cells)
   list(
     lists = lists, pattern = as.integer(sums$key %% cells), count = sums$count,
     stratum = as.integer(sums$key %/% cells) + 1L, strata = groups$frame
   )
 }
 
-# Sums `people` (1 each if NULL) over keys in 1 to `size`. A vector with a slot for every key
-# needs neither hashing nor sorting, and is used when it is not much longer than the data.
+# Sums `people` (all positive, or 1 each if NULL) over keys in 1 to `size`.
+# A vector with a slot for every key needs neither hashing nor sorting, and is used when it is
+# not much longer than the data and no count overwrites another.
 sum_by_key <- function(key, people, size) {
   if (size <= 4096 + 4 * length(key)) {
-    slots <- tabulate(key, size)
-    present <- which(slots > 0L)
     if (is.null(people)) {
-      return(list(key = present, count = as.numeric(slots[present])))
-    }
-    if (length(present) == length(key)) {
+      slots <- as.numeric(tabulate(key, size))
+    } else {
+      slots <- rep.int(0, size)
       slots[key] <- people
+    }
+    present <- seq_len(size)[slots > 0]
+    if (is.null(people) || length(present) == length(key)) {
       return(list(key = present, count = slots[present]))
     }
   }

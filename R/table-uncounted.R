@@ -34,7 +34,8 @@ stop_count_left_out <- function(name, reason, call) {
     x = reason,
     i = paste0("In a formula, the count goes on the left: ", formula_name(name), " ~ ."),
     i = paste0("In `list_counts()` and `read_lists()`, use `count = ", quote_text(name), "`."),
-    i = "If each row is one person, use `count = FALSE` there, or remove the column."
+    i = "For a matrix whose last column is the count, use `list_counts(x, dfreq = TRUE)`.",
+    i = "If each row is one person, remove the column or use `count = FALSE`."
   ), column = name, call = call)
 }
 
@@ -45,7 +46,7 @@ unnamed_count <- function(frame, lists, strata) {
   spare <- Filter(function(j) is_plain_column(columns[[j]]), spare)
   numeric <- Filter(function(j) is_count_like(first_values(columns[[j]])), spare)
   numeric <- Filter(function(j) !is_row_number(columns[[j]]), numeric)
-  numeric <- numeric[!names(frame)[numeric] %in% strata]
+  numeric <- numeric[!names(frame)[numeric] %in% setdiff(strata, attr(frame, "carried"))]
   if (length(numeric) == 0) {
     return(NULL)
   }

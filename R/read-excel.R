@@ -1,0 +1,79 @@
+# The grid of a sheet in an Excel workbook.
+
+workbook_format <- function(start) {
+  switch(paste0("x", paste(start, collapse = "")), x504b0304 = "xlsx", xd0cf11e0 = "xls")
+}
+
+read_excel_grid <- function(path, format, sheet, call) {
+  check_suggested("readxl", "to read Excel files", call)
+  if (format == "xlsx") {
+    check_file_limit(sum(from_workbook(utils::unzip(path, list = TRUE), call)$Length), call)
+  }
+  path <- with_extension(path, format)
+  on.exit(if (isTRUE(attr(path, "copy"))) unlink(path))
+  sheets <- from_workbook(readxl::excel_sheets(path), call)
+  chosen <- if (is.null(sheet)) first_table_sheet(path, sheets, call) else sheet
+  name <- sheet_name(chosen, sheets, call)
+  if (is.null(sheet) && length(sheets) > 1) {
+    note_assumed("Only the sheet ", backtick(name), " was read, and not ",
+                 name_all(setdiff(sheets, name), "or"), ". Choose another with `sheet`.")
+  }
+  cells <- read_sheet(path, name, NA, call)
+  list(cells = cells, number = seq_len(max(0, lengths(cells))), unit = "row")
+}
+
+# readxl believes a file's extension before its contents.
+with_extension <- function(path, format) {
+  if (endsWith(tolower(path), paste0(".", format))) {
+    return(path)
+  }
+  copy <- tempfile(fileext = paste0(".", format))
+  file.copy(path, copy)
+  structure(copy, copy = TRUE)
+}
+
+from_workbook <- function(expr, call) {
+  tryCatch(expr, error = function(error) {
+    stop_ctmcmse("file_format", c(
+      "The file cannot be read as an Excel workbook.",
+      i = "It may be damaged, protected by a password, or of another kind. Save it as CSV or xlsx."
+    ), parent = error, call = call)
+  })
+}
+
+# Reading from A1 keeps the row numbers those of the sheet.
+read_sheet <- function(path, name, rows, call) {
+  cells <- from_workbook(readxl::read_excel(
+    path, name,
+    range = readxl::cell_limits(c(1, 1), c(rows, NA)), col_names = FALSE, col_types = "text",
+    progress = FALSE, .name_repair = "minimal"
+  ), call)
+  unname(as.list(cells))
+}
+
+# Passes over empty sheets and covers, which have no row that looks like data.
+first_table_sheet <- function(path, sheets, call) {
+  if (length(sheets) == 1) {
+    return(sheets)
+  }
+  filled <- NULL
+  for (name in sheets) {
+    top <- top_rows(lapply(read_sheet(path, name, 100, call), clean_cells), 100)
+    if (any(is_data_row(top)) || any(is_id_name(top)) && any(is_source_name(top))) {
+      return(name)
+    }
+    filled <- c(filled, if (any(nzchar(top))) name)
+  }
+  c(filled, sheets)[1]
+}
+
+sheet_name <- function(sheet, sheets, call) {
+  name <- if (is.numeric(sheet)) sheets[sheet] else sheet
+  if (!name %in% sheets) {
+    stop_ctmcmse("no_sheet", c(
+      paste0("The workbook has no sheet ", backtick(sheet), "."),
+      i = paste0("Its sheets are ", name_all(sheets), ".")
+    ), call = call)
+  }
+  name
+}

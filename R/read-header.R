@@ -1,0 +1,50 @@
+# Finding the header among the first rows of a grid.
+
+top_rows <- function(cells, n) {
+  rows <- seq_len(min(n, max(0, lengths(cells))))
+  matrix(as.character(unlist(lapply(cells, `[`, rows))), length(rows), length(cells))
+}
+
+cells_match <- function(top, pattern) {
+  matrix(grepl(pattern, tolower(top)), nrow(top), ncol(top))
+}
+
+# Rows that cannot be a header. Lists may be called X, Y and N, or 1, 2 and 3, so one such cell
+# is not enough.
+is_data_row <- function(top) {
+  answers <- rowSums(cells_match(top, "^([01]([.,]00?)?|yes|no|true|false)$"))
+  repeats <- function(letter) rowSums(cells_match(top, paste0("^", letter, "$"))) > 1
+  history <- rowSums(cells_match(top, "^[01]{2,}$")) > 0 &
+    rowSums(cells_match(top, "^[^01]|^[01]+[^01]")) < 2
+  answers > 1 | repeats("x") | repeats("y") | repeats("n") | history
+}
+
+# The position of the header, or 0 if there is none. It is the fullest row before the data. Of
+# several that are as full it is the first, so that a faulty row of data is never taken for it,
+# unless the last has only words.
+find_header <- function(cells) {
+  top <- top_rows(cells, 100)
+  data <- match(TRUE, is_data_row(top), nrow(top) + 1L)
+  filled <- rowSums(top != "")
+  width <- max(filled[min(data, nrow(top)):nrow(top)])
+  if (data == 1) {
+    return(0L)
+  }
+  # The column of row numbers has no name.
+  score <- filled + (top[, 1] == "" & filled > 1)
+  score <- pmin(score, if (data <= nrow(top)) width else max(filled[-1], 1))[seq_len(data - 1)]
+  best <- which(score == max(score))
+  last <- best[length(best)]
+  wordy <- !any(cells_match(top[last, , drop = FALSE], "^([-+<]?[0-9., ]+|[xyn]|yes|no)$"))
+  if (wordy && last == data - 1 && data <= nrow(top) && length(best) <= 5) last else best[1]
+}
+
+# A first row of y and n is data if its cells recur in their own columns.
+is_header_row <- function(cells, row) {
+  top <- tolower(top_rows(cells, 1000))
+  recurs <- vapply(seq_len(ncol(top)), function(j) {
+    top[row, j] %in% c("y", "n", "x") && top[row, j] %in% top[-seq_len(row), j]
+  }, TRUE)
+  filled <- top[row, ] != ""
+  sum(recurs) < 2 && !(any(recurs) && all(recurs | !filled | grepl("^[0-9]+$", top[row, ])))
+}

@@ -1,0 +1,141 @@
+# From a grid of text to a data frame, and the row of totals if there is one.
+
+lay_out_grid <- function(grid, skip, call) {
+  grid$cells <- lapply(grid$cells, clean_cells)
+  filled <- filled_cells(grid)
+  grid <- grid_rows(grid, filled > 0 & grid$number > max(0, skip))
+  grid$column <- which(vapply(grid$cells, function(x) any(nzchar(x)), TRUE))
+  grid$cells <- grid$cells[grid$column]
+  if (length(grid$number) == 0) {
+    stop_ctmcmse("no_rows", "The file has no rows.", call = call)
+  }
+  grid <- drop_footnotes(take_header(grid, if (is.null(skip)) find_header(grid$cells) else 1L))
+  grid <- take_total_row(grid)
+  if (length(grid$number) == 0) {
+    stop_ctmcmse("no_rows", "The file has no rows below its header.", call = call)
+  }
+  grid <- settle_unnamed(grid, call)
+  frame <- plain_frame(lapply(grid$cells, type_cells), grid$names, length(grid$number))
+  attr(frame, "origin") <- grid[c("unit", "number")]
+  attr(frame, "thousands") <- grid$thousands
+  list(frame = frame, total = grid$total)
+}
+
+# Spreadsheets protect leading zeros with an apostrophe, or a formula such as ="011".
+clean_cells <- function(x) {
+  by_distinct(x, function(text) {
+    text <- sub("^(?:'|=\"?)([0-9]+)\"?$", "\\1", clean_text(text), perl = TRUE)
+    replace(text, is.na(text), "")
+  })
+}
+
+filled_cells <- function(grid) {
+  Reduce(function(n, x) n + nzchar(x), grid$cells, integer(length(grid$number)))
+}
+
+grid_rows <- function(grid, rows) {
+  if (!is.logical(rows) || !all(rows)) {
+    grid$cells <- lapply(grid$cells, `[`, rows)
+    grid$number <- grid$number[rows]
+  }
+  grid
+}
+
+grid_row <- function(grid, row) {
+  vapply(grid$cells, `[`, "", row)
+}
+
+grid_place <- function(grid, rows) {
+  show_rows(structure(list(), origin = grid[c("unit", "number")]), rows)
+}
+
+take_header <- function(grid, row) {
+  if (row == 0 || !is_header_row(grid$cells, row)) {
+    note_assumed("There is no header, so the columns are called `c1`, `c2` and so on.")
+    grid$names <- default_names(NULL, length(grid$cells))
+    return(grid)
+  }
+  if (row > 1) {
+    note_assumed("The header is in ", grid_place(grid, row), ", and what is above it is a title.",
+                 " If not, set `skip`.")
+  }
+  grid$names <- gsub("[\\h\\v]*\\v[\\h\\v]*", " ", grid_row(grid, row), perl = TRUE)
+  grid_rows(grid, -seq_len(row))
+}
+
+# A note is a phrase in the first column or two of a last row, with no yes, no or number beside it.
+drop_footnotes <- function(grid) {
+  last <- length(grid$number)
+  rows <- last
+  while (rows > 0 && is_footnote(grid_row(grid, rows), grid, rows)) {
+    rows <- rows - 1L
+  }
+  if (rows == last) {
+    return(grid)
+  }
+  note_assumed("Left out the notes in ", grid_place(grid, (rows + 1L):last), ".")
+  grid_rows(grid, seq_len(rows))
+}
+
+is_footnote <- function(cells, grid, row) {
+  text <- cells[nzchar(cells)]
+  if (is_total_label(text[1]) || any(!is.na(vapply(text, decode_words, 1L)))) {
+    return(FALSE)
+  }
+  labelled <- grepl("^([#*]|(notes?|sources?|footnotes?) ?:)", tolower(text[1]))
+  apart <- row > 1 && grid$number[row] > grid$number[row - 1] + 1
+  phrase <- grepl("[[:alpha:]]", text[1]) && (apart || lengths(strsplit(text[1], " +")) > 2)
+  if (length(text) == 1) labelled || phrase else labelled && grepl(" ", text[1], fixed = TRUE)
+}
+
+# Columns with no name must be empty, or the row names that R and other programs write first.
+settle_unnamed <- function(grid, call) {
+  empty <- !vapply(grid$cells, function(x) any(nzchar(x)), TRUE)
+  grid <- grid_columns(grid, !empty | nzchar(grid$names))
+  last <- length(grid$names)
+  if (last > 1 && grid$names[1] != "" && grid$names[last] == "" && is_row_number(grid$cells[[1]])) {
+    shifted <- all(nzchar(grid$cells[[last]])) && !is_id_name(grid$names[1])
+    grid$names <- if (shifted) c("", grid$names[-last]) else grid$names
+  }
+  if (last > 1 && grid$names[1] == "" && is_row_names(grid$cells[[1]])) {
+    note_assumed("Left out the first column, which numbers or names the rows.")
+    grid <- grid_columns(grid, -1)
+  }
+  if (any(grid$names == "")) {
+    stop_unnamed_cells(grid, match("", grid$names), call)
+  }
+  grid
+}
+
+is_row_names <- function(x) {
+  !anyDuplicated(x) && (is_row_number(x) || !is_history_like(x))
+}
+
+grid_columns <- function(grid, columns) {
+  for (part in c("cells", "names", "column")) {
+    grid[[part]] <- grid[[part]][columns]
+  }
+  if (!is.null(grid$total)) {
+    grid$total$cells <- grid$total$cells[columns]
+  }
+  grid
+}
+
+stop_unnamed_cells <- function(grid, j, call) {
+  row <- match(TRUE, nzchar(grid$cells[[j]]))
+  stop_ctmcmse("unnamed_column", c(
+    paste0("Column ", grid$column[j], " has no name in the header."),
+    x = paste0("It has ", show_value(grid$cells[[j]][row]), " in ", grid_place(grid, row), "."),
+    i = if (grid$unit == "line") "A value that holds the separator, such as 1,234, needs quotes.",
+    i = "Name the column or remove it. If the wrong row was taken as the header, set `skip`."
+  ), call = call)
+}
+
+# Integers where nothing is lost by it, so that codes such as "01" stay text.
+type_cells <- function(x) {
+  by_distinct(x, function(text) {
+    text[text == "NA"] <- NA
+    whole <- is_blank(text) | grepl("^(0|-?[1-9][0-9]{0,8})$", text, perl = TRUE)
+    if (all(whole)) as.integer(text) else text
+  })
+}
