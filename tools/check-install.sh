@@ -3,6 +3,14 @@
 # outside the checkout, and runs the stroke analysis with each.
 . tools/common.sh
 
+# Cargo judges freshness by dates alone, so it would take what it compiled from a copy for the
+# checkout's own code. Dropping the two crates keeps their dependencies, which are the slow part.
+forget_own_crates() {
+  [ -z "${CTMCMSE_TARGET_DIR:-}" ] ||
+    cargo clean --quiet --release --manifest-path "$root/src/rust/Cargo.toml" \
+      --target-dir "$CTMCMSE_TARGET_DIR" --package ctmcmse --package ctmcmse-core
+}
+
 cd "$work"
 mkdir from-tarball from-git
 

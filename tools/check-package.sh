@@ -7,8 +7,10 @@ cd "${1:-build}"
 [ $# -eq 0 ] || shift
 
 # An empty local repository stands in for CRAN wherever the check would read its index.
-mkdir -p "$work/src/contrib"
+mkdir -p "$work/src/contrib" "$work/web/packages"
 : > "$work/src/contrib/PACKAGES"
+Rscript -e 'saveRDS(data.frame(Package = "", Maintainer = "")[0, ], commandArgs(TRUE))' \
+  "$work/web/packages/packages.rds"
 echo "options(repos = c(CRAN = 'file://$work'))" > "$work/Rprofile"
 export R_PROFILE_USER="$work/Rprofile"
 export _R_CHECK_CRAN_INCOMING_REMOTE_=false

@@ -14,6 +14,7 @@ described() {
 # Commands are written as command:debian-package.
 commands="Rscript:r-base-core cc:r-base-dev"
 packages=$(described Imports)
+r_parts="r-base-dev"
 components=""
 for job; do
   case $job in
@@ -23,7 +24,8 @@ for job; do
     docs) packages="$packages roxygen2 pkgload" ;;
     lint) packages="$packages lintr $(described Suggests)" components="clippy rustfmt" ;;
     check)
-      packages="$packages codetools $(described Suggests)"
+      packages="$packages $(described Suggests)"
+      r_parts="$r_parts r-recommended"
       commands="$commands pandoc:pandoc qpdf:qpdf"
       ;;
     check-install) packages="$packages remotes" commands="$commands git:git" ;;
@@ -46,12 +48,14 @@ missing() {
   for pair in $commands; do
     command -v "${pair%:*}" > /dev/null || echo "${pair#*:} the command ${pair%:*}"
   done
-  # Debian keeps what R needs for compiling packages apart from R itself.
+  # Debian keeps what R needs for compiling and checking packages apart from R itself.
   if command -v dpkg-query > /dev/null; then
     case $(command -v Rscript || echo /usr/bin/Rscript) in
       /usr/bin/Rscript | /bin/Rscript)
-        dpkg-query -W -f '${Status}' r-base-dev 2> /dev/null | grep -q 'ok installed' ||
-          echo "r-base-dev R's build tools"
+        for part in $r_parts; do
+          dpkg-query -W -f '${Status}' "$part" 2> /dev/null | grep -q 'ok installed' ||
+            echo "$part a part of R"
+        done
         ;;
     esac
   fi
