@@ -5,6 +5,7 @@ decode_file <- function(path, encoding, call) {
   from <- if (is.null(encoding)) unicode_form(bytes) else encoding
   text <- convert_bytes(bytes, from)
   if (is.na(text) && is.null(encoding) && from == "UTF-8") {
+    check_one_encoding(bytes, call)
     from <- "Windows-1252"
     text <- convert_bytes(bytes, "CP1252")
   }
@@ -40,6 +41,22 @@ unicode_form <- function(bytes) {
 convert_bytes <- function(bytes, from) {
   text <- tryCatch(iconv(list(bytes), from, "UTF-8"), error = function(error) NA_character_)
   if (validUTF8(text)) text else NA_character_
+}
+
+# Text that is UTF-8 but for a few bytes would be garbled by reading it as Windows-1252.
+check_one_encoding <- function(bytes, call) {
+  if (length(grepRaw(as.raw(0), bytes, fixed = TRUE)) > 0) {
+    return(invisible())
+  }
+  lines <- with_bytes(bytes, function(connection) readLines(connection, warn = FALSE))
+  valid <- validUTF8(lines)
+  accented <- grepl("[\\x80-\\xff]", lines, perl = TRUE, useBytes = TRUE)
+  if (any(valid & accented) && !all(valid)) {
+    stop_ctmcmse("encoding", c(
+      paste0("The file is in UTF-8, but line ", match(FALSE, valid), " is not."),
+      i = "Retype the accented letters on that line, or set `encoding`."
+    ), call = call)
+  }
 }
 
 stop_undecoded <- function(encoding, call) {

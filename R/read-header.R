@@ -12,7 +12,7 @@ cells_match <- function(top, pattern) {
 # Rows that cannot be a header. Lists may be called X, Y and N, or 1, 2 and 3, so one such cell
 # is not enough.
 is_data_row <- function(top) {
-  answers <- rowSums(cells_match(top, "^([01]([.,]00?)?|yes|no|true|false)$"))
+  answers <- rowSums(cells_match(top, "^([01]([.,]0+)?(e[-+]?0+)?|yes|no|true|false)$"))
   repeats <- function(letter) rowSums(cells_match(top, paste0("^", letter, "$"))) > 1
   history <- rowSums(cells_match(top, "^[01]{2,}$")) > 0 &
     rowSums(cells_match(top, "^[^01]|^[01]+[^01]")) < 2
@@ -35,16 +35,23 @@ find_header <- function(cells) {
   score <- pmin(score, if (data <= nrow(top)) width else max(filled[-1], 1))[seq_len(data - 1)]
   best <- which(score == max(score))
   last <- best[length(best)]
-  wordy <- !any(cells_match(top[last, , drop = FALSE], "^([-+<]?[0-9., ]+|[xyn]|yes|no)$"))
-  if (wordy && last == data - 1 && data <= nrow(top) && length(best) <= 5) last else best[1]
+  before_data <- last == data - 1 && data <= nrow(top) && length(best) <= 5
+  if (before_data && is_row_of_names(top[last, ])) last else best[1]
 }
 
-# A first row of y and n is data if its cells recur in their own columns.
+is_row_of_names <- function(cells) {
+  cells <- tolower(cells[nzchar(cells)])
+  value <- grepl("^([-+<]?[0-9., ]*|[xyn]|yes|no)$", cells) | is_missing_cell(cells)
+  !any(value) && !anyDuplicated(cells)
+}
+
+# A first row of y and n is data if its cells recur in their own columns. So is a lone number,
+# with or without a count beside it.
 is_header_row <- function(cells, row) {
   top <- tolower(top_rows(cells, 1000))
   recurs <- vapply(seq_len(ncol(top)), function(j) {
     top[row, j] %in% c("y", "n", "x") && top[row, j] %in% top[-seq_len(row), j]
   }, TRUE)
-  filled <- top[row, ] != ""
-  sum(recurs) < 2 && !(any(recurs) && all(recurs | !filled | grepl("^[0-9]+$", top[row, ])))
+  nameless <- all(recurs | grepl("^[0-9]*$", top[row, ]))
+  sum(recurs) < 2 && !(nameless && (any(recurs) || ncol(top) <= 2))
 }

@@ -2,8 +2,7 @@
 
 lay_out_grid <- function(grid, skip, call) {
   grid$cells <- lapply(grid$cells, clean_cells)
-  filled <- filled_cells(grid)
-  grid <- grid_rows(grid, filled > 0 & grid$number > max(0, skip))
+  grid <- grid_rows(grid, filled_rows(grid) & grid$number > max(0, skip))
   grid$column <- which(vapply(grid$cells, function(x) any(nzchar(x)), TRUE))
   grid$cells <- grid$cells[grid$column]
   if (length(grid$number) == 0) {
@@ -29,8 +28,8 @@ clean_cells <- function(x) {
   })
 }
 
-filled_cells <- function(grid) {
-  Reduce(function(n, x) n + nzchar(x), grid$cells, integer(length(grid$number)))
+filled_rows <- function(grid) {
+  Reduce(function(filled, x) filled | nzchar(x), grid$cells, logical(length(grid$number)))
 }
 
 grid_rows <- function(grid, rows) {
@@ -60,6 +59,7 @@ take_header <- function(grid, row) {
                  " If not, set `skip`.")
   }
   grid$names <- gsub("[\\h\\v]*\\v[\\h\\v]*", " ", grid_row(grid, row), perl = TRUE)
+  grid$short_header <- grid$number[row] %in% grid$short
   grid_rows(grid, -seq_len(row))
 }
 
@@ -67,7 +67,7 @@ take_header <- function(grid, row) {
 drop_footnotes <- function(grid) {
   last <- length(grid$number)
   rows <- last
-  while (rows > 0 && is_footnote(grid_row(grid, rows), grid, rows)) {
+  while (rows > max(0, last - 50) && is_footnote(grid_row(grid, rows), grid, rows)) {
     rows <- rows - 1L
   }
   if (rows == last) {
@@ -93,9 +93,8 @@ settle_unnamed <- function(grid, call) {
   empty <- !vapply(grid$cells, function(x) any(nzchar(x)), TRUE)
   grid <- grid_columns(grid, !empty | nzchar(grid$names))
   last <- length(grid$names)
-  if (last > 1 && grid$names[1] != "" && grid$names[last] == "" && is_row_number(grid$cells[[1]])) {
-    shifted <- all(nzchar(grid$cells[[last]])) && !is_id_name(grid$names[1])
-    grid$names <- if (shifted) c("", grid$names[-last]) else grid$names
+  if (isTRUE(grid$short_header) && lacks_first_name(grid)) {
+    grid$names <- c("", grid$names[-last])
   }
   if (last > 1 && grid$names[1] == "" && is_row_names(grid$cells[[1]])) {
     note_assumed("Left out the first column, which numbers or names the rows.")
@@ -105,6 +104,14 @@ settle_unnamed <- function(grid, call) {
     stop_unnamed_cells(grid, match("", grid$names), call)
   }
   grid
+}
+
+# `write.table()` leaves the row names out of the header, which is then one field short.
+lacks_first_name <- function(grid) {
+  last <- length(grid$names)
+  first <- grid$cells[[1]]
+  identical(which(grid$names == ""), last) && all(nzchar(grid$cells[[last]])) &&
+    !is_id_name(grid$names[1]) && all(grepl("^[0-9.]+$", first)) && is_row_names(first)
 }
 
 is_row_names <- function(x) {

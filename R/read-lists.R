@@ -18,7 +18,8 @@
 #'   separated by semicolons, and a comma in any other. A count that could be read in two ways is
 #'   an error until you set `thousands`.
 #'
-#' Errors give the line of the file or the row of the sheet.
+#' Dates in a workbook are read as Excel's day numbers. Errors give the line of the file or
+#' the row of the sheet.
 #'
 #' @section Limits:
 #' A file may be up to 500 MB, which for a workbook is its size when unpacked, and a text file may
@@ -92,7 +93,8 @@ stop_file_too_large <- function(size, limit, call) {
 }
 
 # A grid is a file's cells as text: `cells` has a vector for each column, `number` gives the line
-# or row of each entry, and `unit` says which of those it is.
+# or row of each entry, and `unit` says which of those it is. For a text file, `short` are the
+# lines with fewer fields than the longest, and `thousands` is the rule its separator suggests.
 read_grid <- function(path, sheet, sep, encoding, call) {
   path <- normalizePath(path)
   format <- workbook_format(readBin(path, "raw", 4))

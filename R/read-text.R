@@ -11,7 +11,7 @@ read_text_grid <- function(text, sep, call) {
     bytes <- c(bytes, charToRaw("\n"))
   }
   sep <- if (is.null(sep)) detect_separator(bytes) else sub(" ", "", sep, fixed = TRUE)
-  fields <- count_fields(bytes, sep)
+  fields <- tryCatch(count_fields(bytes, sep), error = function(error) stop_quote(NULL, call))
   check_quotes(bytes, sep, fields, call)
   width <- max(fields, na.rm = TRUE)
   if (as.numeric(width) * length(fields) > table_limits$file_cells) {
@@ -19,9 +19,11 @@ read_text_grid <- function(text, sep, call) {
                         format_number(table_limits$file_cells), call)
   }
   ends <- which(!is.na(fields))
+  starts <- c(0L, ends[-length(ends)]) + 1L
   list(
-    cells = scan_fields(bytes, sep, width, length(ends)),
-    number = c(0L, ends[-length(ends)]) + 1L,
+    cells = scan_fields(bytes, sep, width, length(ends), call),
+    number = starts,
+    short = starts[fields[ends] < width],
     unit = "line",
     thousands = thousands_rule(if (sep == ";") "." else ",")
   )
@@ -40,14 +42,18 @@ count_fields <- function(bytes, sep, quote = "\"") {
   })
 }
 
-scan_fields <- function(bytes, sep, width, records) {
-  with_bytes(bytes, function(connection) {
+scan_fields <- function(bytes, sep, width, records, call) {
+  cells <- with_bytes(bytes, function(connection) {
     scan(
       connection, rep(list(""), width),
-      nmax = records, sep = sep, quote = "\"", na.strings = character(), fill = TRUE,
+      nmax = records + 1, sep = sep, quote = "\"", na.strings = character(), fill = TRUE,
       multi.line = FALSE, blank.lines.skip = FALSE, quiet = TRUE, encoding = "UTF-8"
     )
   })
+  if (length(cells[[1]]) != records) {
+    stop_quote(NULL, call)
+  }
+  cells
 }
 
 # The separator that splits the most lines alike. "" stands for runs of spaces, and is the choice
@@ -88,9 +94,14 @@ check_quotes <- function(bytes, sep, fields, call) {
   unquoted <- gsub(quoted, "", records, perl = TRUE, useBytes = TRUE)
   stray <- starts[grepl("\"", unquoted, fixed = TRUE, useBytes = TRUE)]
   if (length(stray) > 0) {
-    stop_ctmcmse("quote", c(
-      paste0("Line ", stray[1], " has a quotation mark that is not closed."),
-      i = "Remove it, or save the file again from a spreadsheet."
-    ), line = stray[1], call = call)
+    stop_quote(stray[1], call)
   }
+}
+
+stop_quote <- function(line, call) {
+  where <- if (is.null(line)) "The file" else paste("Line", line)
+  stop_ctmcmse("quote", c(
+    paste(where, "has a quotation mark that is not closed."),
+    i = "Remove it, or save the file again from a spreadsheet."
+  ), line = line, call = call)
 }

@@ -6,7 +6,8 @@ take_total_row <- function(grid) {
   for (row in intersect(c(length(grid$number), 1L), seq_along(grid$number))) {
     cells <- grid_row(grid, row)
     j <- match(TRUE, is_total_label(cells))
-    if (!is.na(j) && sum(grid$cells[[j]] == cells[j]) == 1) {
+    person <- any(tolower(cells) %in% c("yes", "no", "y", "n", "true", "false", list_marks))
+    if (!is.na(j) && !person && sum(grid$cells[[j]] == cells[j]) == 1) {
       grid$total <- list(cells = cells, place = grid_place(grid, row))
       return(grid_rows(grid, -row))
     }

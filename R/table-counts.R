@@ -3,11 +3,8 @@
 # Whole numbers, with NA only in rows of the unknown cell, where `pattern` is 0.
 count_column <- function(frame, name, pattern, call) {
   x <- .subset2(frame, name)
-  if (is.object(x) || !is.numeric(x) || !is.null(dim(x))) {
-    x <- decode_counts(frame, name, call)
-  }
-  x <- as.numeric(x)
-  if (anyNA(x) || min(x) < 0 || max(x) > table_limits$count || any(x != trunc(x))) {
+  x <- as.numeric(if (is.vector(x, "numeric")) x else decode_counts(frame, name, call))
+  if (anyNA(x) || !all(x >= 0, x <= table_limits$count, x == trunc(x))) {
     x <- check_counts(x, frame, name, pattern, call)
   }
   x

@@ -1,27 +1,26 @@
 # Any form of data in memory as a plain data frame, not yet checked. When the form itself settles
 # them, the attribute "count" names the count column and "lists" the lists.
 as_list_frame <- function(data, call = rlang::caller_env()) {
-  if (is_bare_frame(data)) data else reshape_frame(as_plain_frame(data, call), call)
+  # A plain frame that starts with two lists holds neither histories nor records.
+  class <- oldClass(data)
+  plain <- length(class) == 1L && class == "data.frame" && length(attr(data, "names")) > 1L
+  if (plain && are_bare_lists(.subset2(data, 1L), .subset2(data, 2L))) {
+    return(data)
+  }
+  reshape_frame(as_plain_frame(data, call), call)
 }
 
-# A plain data frame that can hold neither histories nor records.
-is_bare_frame <- function(data) {
-  class <- oldClass(data)
-  if (length(class) != 1L || class != "data.frame") {
-    return(FALSE)
-  }
-  columns <- 0L
-  for (x in data) {
-    if (is.character(x) || is.object(x)) {
-      return(FALSE)
-    }
-    columns <- columns + 1L
-  }
-  columns > 3L
+are_bare_lists <- function(a, b = 0L) {
+  numbers <- (is.numeric(a) | is.logical(a)) & (is.numeric(b) | is.logical(b))
+  numbers && !is.object(a) && !is.object(b) && max(a, b, 0L, na.rm = TRUE) <= 1L
 }
 
 # `taken` are columns that the user has given another role.
 reshape_frame <- function(frame, call, taken = NULL) {
+  wide <- sum(vapply(frame, are_bare_lists, TRUE)) > 2 && !any(is_history_name(names(frame)))
+  if (wide || nrow(frame) == 0) {
+    return(frame)
+  }
   taken <- c(taken, attr(frame, "count"))
   history <- find_histories(unclass(frame)[!names(frame) %in% taken])
   if (!is.null(history)) {

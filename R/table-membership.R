@@ -45,7 +45,7 @@ list_marks <- c("x", "\u00d7", "\u2713", "\u2714")
 
 # `words` are all the distinct values of a column: a blank means "no" only beside marks.
 decode_words <- function(words) {
-  words <- sub("^([01])[.,]00?$", "\\1", fold_text(words))
+  words <- sub("^([01])([.,]0+)?(e[-+]?0+)?$", "\\1", fold_text(words))
   if (is_marked(words)) {
     return(as.integer(!is_blank(words)))
   }
@@ -105,9 +105,20 @@ is_missing_cell <- function(x) {
 
 # Whether every value that is present says yes or no.
 is_list_like <- function(x) {
-  readable <- function(x) !is.na(decode_membership(x)) | is_missing_cell(x)
-  is_plain_column(x) && all(readable(first_values(x))) && all(readable(x)) &&
-    !all(is_missing_cell(x))
+  readable <- function(x) all(!is.na(decode_membership(x)) | is_missing_cell(x))
+  if (!is_plain_column(x) || !readable(first_values(x))) {
+    return(FALSE)
+  }
+  values <- distinct_values(x)
+  readable(values) && !all(is_missing_cell(values))
+}
+
+# The extremes stand for a column of integers, which is far cheaper than hashing it.
+distinct_values <- function(x) {
+  if (is_labelled(x)) {
+    return(x)
+  }
+  if (is.vector(x, "integer") && length(x) > 0 && !anyNA(x)) c(min(x), max(x)) else unique(x)
 }
 
 # Enough of a long column to rule most things out cheaply.
@@ -132,6 +143,9 @@ is_coded_one_two <- function(x) {
 
 # Whether a column is a list with faults in it, rather than something else altogether.
 is_mostly_list <- function(x) {
+  if (is_labelled(x)) {
+    x <- labelled_codes(x)
+  }
   present <- !is_missing_cell(x)
   marked <- if (is_text(x)) by_distinct(x, fold_text) %in% list_marks else FALSE
   any(present) && mean((!is.na(decode_membership(x)) | marked)[present]) > 0.5

@@ -1,7 +1,7 @@
 # Columns that a formula leaves out, and the rows that are on none of its lists.
 
-review_unseen_rows <- function(frame, used, pattern, people, call) {
-  omitted <- omitted_lists(frame, used)
+review_unseen_rows <- function(frame, lists, others, pattern, people, call) {
+  omitted <- omitted_lists(frame, c(lists, others))
   rows <- which(pattern == 0L)
   people <- if (is.null(people)) rep(1, length(rows)) else people[rows]
   elsewhere <- logical(length(rows))
@@ -10,7 +10,7 @@ review_unseen_rows <- function(frame, used, pattern, people, call) {
   }
   faulty <- which(!elsewhere & people > 0)
   if (length(faulty) > 0) {
-    stop_on_no_list(frame, rows[faulty], sum(people[faulty]), call)
+    stop_on_no_list(frame, lists, rows[faulty], sum(people[faulty]), call)
   }
   if (length(omitted) > 0) {
     report_omitted_lists(names(frame)[omitted], people[elsewhere])
@@ -27,13 +27,13 @@ omitted_lists <- function(frame, used) {
   Filter(function(j) is_list_like(.subset2(frame, j)) && !is_named_count(frame, j), spare)
 }
 
-stop_on_no_list <- function(frame, rows, people, call) {
+stop_on_no_list <- function(frame, lists, rows, people, call) {
   stop_ctmcmse("on_no_list", c(
     "People who are on no list cannot have been counted.",
     x = paste0("The data have ", count_of(people, "person", "people"), " on no list, in ",
                show_rows(frame, rows), "."),
     i = "Their number is what the model estimates. Remove such rows, or make the count NA.",
-    i = "If they come from a list that is not in the data, add its column."
+    i = paste0("The lists are ", name_all(lists), ". If there is another, add it, coded 0 and 1.")
   ), rows = rows, call = call)
 }
 

@@ -4,19 +4,19 @@
 # if there is no other column.
 find_records <- function(frame) {
   columns <- unclass(frame)
-  id <- which(is_id_name(names(frame)))
   source <- which(is_source_name(names(frame)))
-  if (length(frame) == 2) {
-    source <- if (length(source) == 0 && length(id) == 1) 3L - id else source
-    id <- setdiff(1:2, source)
+  id <- which(is_id_name(names(frame)))
+  if (length(frame) == 2 && length(c(id, source)) == 1) {
+    source <- c(source, 3L - id)
+    id <- 3L - source
   }
-  if (length(id) != 1 || length(source) != 1 || any(is_count_name(names(frame)[c(id, source)]))) {
+  if (length(id) != 1 || length(source) != 1) {
     return(NULL)
   }
-  if (is_list_like(columns[[source]]) || sum(vapply(columns, is_list_like, TRUE)) > 1) {
-    return(NULL)
+  lists <- vapply(columns, is_list_like, TRUE)
+  if (!any(lists[source], sum(lists) > 1, is_count_name(names(frame)[c(id, source)]))) {
+    list(id = names(frame)[id], source = names(frame)[source])
   }
-  list(id = names(frame)[id], source = names(frame)[source])
 }
 
 widen_records <- function(frame, id, source, call) {
@@ -29,7 +29,7 @@ widen_records <- function(frame, id, source, call) {
   person <- number_people(ids, call)
   columns <- membership_columns(person, match(sources, lists), length(lists))
   traits <- personal_columns(unclass(frame)[!names(frame) %in% c(id, source)], person, call)
-  lists <- if (is.numeric(lists)) paste0("c", lists) else as.character(lists)
+  lists <- if (is.numeric(lists)) sprintf("c%s", lists) else as.character(lists)
   people_frame(c(columns, traits), lists, names(traits), max(0L, person))
 }
 
@@ -83,7 +83,7 @@ check_id_types <- function(ids, lists, call) {
 
 number_people <- function(ids, call) {
   distinct <- unique(if (is.factor(ids)) as.character(ids) else ids)
-  if (is.double(distinct) && any(abs(distinct) >= 2^53)) {
+  if (is.double(distinct) && any(abs(unclass(distinct)) >= 2^53)) {
     stop_ctmcmse("id_type", c(
       "Some IDs are numbers with too many digits to be told apart.",
       i = "Read the IDs again as text."

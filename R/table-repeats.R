@@ -1,14 +1,15 @@
 # People who would be counted twice: a stratum of totals, or an ID in more than one row.
 
 check_counted_once <- function(frame, lists, strata, people, call) {
-  for (j in which(!names(frame) %in% lists)) {
+  # The names of unused columns have not been checked, and a message must be able to find them.
+  names(frame) <- make.unique(default_names(names(frame), length(frame)))
+  for (j in which(!names(frame) %in% lists & vapply(frame, is_plain_column, TRUE))) {
     name <- names(frame)[j]
     x <- .subset2(frame, j)
-    if (!is.null(people) && is_text(x) && is_plain_column(x)) {
+    if (is.null(people)) {
+      if (is_id_name(name) && !name %in% strata) warn_repeated_id(x, frame, name)
+    } else if (is_text(x)) {
       check_no_totals(x, frame, name, people, call)
-    }
-    if (is.null(people) && is_id_name(name) && !name %in% strata && is_plain_column(x)) {
-      warn_repeated_id(x, frame, name)
     }
   }
 }

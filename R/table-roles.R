@@ -43,16 +43,20 @@ choose_count <- function(frame, count, free, call) {
 # A "list", even a faulty one; a "trait" that people share; or a "label" of one row.
 column_kind <- function(name, frame, counted) {
   x <- .subset2(frame, name)
+  if (is_named_count(frame, match(name, names(frame)))) {
+    return("label")
+  }
   if (!is_plain_column(x) || is_list_like(x)) {
     return("list")
   }
   if (is_label_name(name) || all(is_missing_cell(x))) {
     return("label")
   }
-  if (is_mostly_list(first_values(x)) || is_coded_one_two(first_values(x))) {
-    return("list")
-  }
-  if (is_label_column(x, counted)) "label" else "trait"
+  if (is_faulty_list(first_values(x))) "list" else trait_or_label(x, counted)
+}
+
+is_faulty_list <- function(x) {
+  is_mostly_list(x) || is_coded_one_two(x)
 }
 
 is_label_name <- function(name) {
@@ -60,9 +64,10 @@ is_label_name <- function(name) {
   is_id_name(name) || grepl(remark, fold_text(name))
 }
 
-is_label_column <- function(x, counted) {
+trait_or_label <- function(x, counted) {
   distinct <- length(unique(x))
-  distinct > table_limits$strata || distinct == length(x) && distinct > if (counted) 2 else 1
+  each_row <- distinct == length(x) && distinct > 1 + counted
+  if (each_row || distinct > table_limits$strata) "label" else "trait"
 }
 
 # A column "total" that adds up the lists of each row.

@@ -7,13 +7,13 @@ tabulate_lists <- function(frame, lists, count = NULL, strata = character(), dot
   pattern <- row_patterns(frame, lists, dotted, !is.null(count), call)
   people <- if (!is.null(count)) count_column(frame, count, pattern, call)
   if (is.null(count)) {
-    check_no_count(frame, lists, strata, call)
+    check_no_count(frame, lists, strata, pattern, call)
   }
   if (length(frame) > length(lists) + length(count)) {
     check_counted_once(frame, lists, strata, people, call)
   }
   if (length(frame) > length(lists) + length(count) + length(strata) || min(pattern) == 0L) {
-    review_unseen_rows(frame, c(lists, count, strata), pattern, people, call)
+    review_unseen_rows(frame, lists, c(count, strata), pattern, people, call)
   }
   sum_table(frame, lists, strata, pattern, people, call)
 }

@@ -25,8 +25,14 @@ by_distinct <- function(x, f) {
   if (is.factor(x)) {
     x <- as.character(x)
   }
-  distinct <- unique(x)
-  f(distinct)[match(x, distinct)]
+  # Most columns show all their values early, which saves hashing the whole of a long one.
+  distinct <- unique(utils::head(x, 1000))
+  index <- match(x, distinct)
+  if (anyNA(index)) {
+    distinct <- unique(x)
+    index <- match(x, distinct)
+  }
+  f(distinct)[index]
 }
 
 # A name as it must be written in a formula.

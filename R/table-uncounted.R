@@ -1,7 +1,7 @@
 # With no count, each row is one person. Taking a table of counts that way would give a plausible
 # and wrong estimate, so any sign of a count column is an error.
 
-check_no_count <- function(frame, lists, strata, call) {
+check_no_count <- function(frame, lists, strata, pattern, call) {
   if (isTRUE(attr(frame, "people"))) {
     return(invisible())
   }
@@ -14,9 +14,23 @@ check_no_count <- function(frame, lists, strata, call) {
       stop_count_left_out(name, "It has the name of one.", call)
     }
   }
-  suspect <- unnamed_count(frame, lists, strata)
+  suspect <- unnamed_count(frame, lists, strata, pattern)
   if (!is.null(suspect)) {
     stop_count_left_out(suspect, "It holds whole numbers, and no pattern is repeated.", call)
+  }
+  if (length(named) == 0) {
+    warn_counts_lost(pattern, length(lists))
+  }
+}
+
+# Real people repeat patterns long before they have used up half of them.
+warn_counts_lost <- function(pattern, k) {
+  n <- length(pattern)
+  if (n >= 5 && n > 2^(k - 1) && n <= 2^k && !anyDuplicated(pattern)) {
+    warn_ctmcmse("no_count", c(
+      paste0("Each of the ", n, " rows is taken as one person, but no two have the same pattern."),
+      "This looks like a table of patterns that has lost its column of counts."
+    ))
   }
 }
 
@@ -40,17 +54,13 @@ stop_count_left_out <- function(name, reason, call) {
 }
 
 # The name of a column of whole numbers beside which the rows form a table of patterns, or NULL.
-unnamed_count <- function(frame, lists, strata) {
+unnamed_count <- function(frame, lists, strata, pattern) {
   columns <- unclass(frame)
   spare <- which(!names(frame) %in% lists & !is_id_name(names(frame)))
   spare <- Filter(function(j) is_plain_column(columns[[j]]), spare)
   numeric <- Filter(function(j) is_count_like(first_values(columns[[j]])), spare)
   numeric <- Filter(function(j) !is_row_number(columns[[j]]), numeric)
   numeric <- numeric[!names(frame)[numeric] %in% setdiff(strata, attr(frame, "carried"))]
-  if (length(numeric) == 0) {
-    return(NULL)
-  }
-  pattern <- row_patterns(frame, lists)
   for (j in rev(numeric)) {
     if (is_pattern_table(pattern, columns[setdiff(spare, j)])) {
       return(names(frame)[j])

@@ -1,0 +1,33 @@
+# Seconds to tabulate 1 and 10 million people on five lists, in each form of data.
+# With the package installed: Rscript inst/bench/rows.R
+
+library(ctmcmse)
+
+seconds <- function(expr) {
+  system.time(suppressMessages(expr))[["elapsed"]]
+}
+
+time_forms <- function(n) {
+  stroke <- ctmcmse::stroke
+  rows <- sample.int(nrow(stroke), n, replace = TRUE, prob = stroke$count)
+  people <- list2DF(lapply(stroke[1:5], function(on) on[rows]))
+  words <- list2DF(lapply(people, function(on) c("no", "yes")[on + 1]))
+  histories <- do.call(paste0, stroke[1:5])[rows]
+  ids <- lapply(people, function(on) which(on == 1))
+  stratified <- cbind(people, area = sample(letters, n, replace = TRUE))
+  path <- tempfile(fileext = ".csv")
+  on.exit(unlink(path))
+  lines <- do.call(paste, c(stroke[1:5], sep = ","))[rows]
+  writeLines(c(paste(names(people), collapse = ","), lines), path)
+  c(
+    "0 and 1" = seconds(list_counts(people)),
+    "yes and no" = seconds(list_counts(words)),
+    "26 strata" = seconds(list_counts(stratified)),
+    "histories" = seconds(list_counts(histories)),
+    "vectors of IDs" = seconds(list_counts(ids)),
+    "CSV file" = seconds(read_lists(path))
+  )
+}
+
+set.seed(1)
+print(cbind("1 million" = time_forms(1e6), "10 million" = time_forms(1e7)))
