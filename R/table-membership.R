@@ -148,5 +148,7 @@ is_mostly_list <- function(x) {
   }
   present <- !is_missing_cell(x)
   marked <- if (is_text(x)) by_distinct(x, fold_text) %in% list_marks else FALSE
-  any(present) && mean((!is.na(decode_membership(x)) | marked)[present]) > 0.5
+  # Beside marks, a blank is an answer.
+  answered <- !is.na(decode_membership(x)) | marked | (any(marked) & !present)
+  any(present) && mean(answered[present | any(marked)]) > 0.5
 }

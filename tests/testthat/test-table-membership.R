@@ -66,6 +66,8 @@ test_that("a fault names its column, row and value", {
   expect_refusal(list_counts(with_cell(stroke, "gp", 2, "maybe")), "list_value", "\"maybe\"")
   marked <- recode_stroke(function(x) c("", "x")[x + 1])
   expect_refusal(list_counts(with_cell(marked, "gp", 9, "xx")), "list_value", "\"xx\" in row 9")
+  marked$rare <- c("x", "x?", rep("", 23))
+  expect_refusal(list_counts(marked), "list_value", "\"x?\" in row 2")
 })
 
 test_that("a fault far down a long column is found", {
