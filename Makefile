@@ -28,7 +28,7 @@ install: ## Install the package into build/lib
 	R CMD INSTALL --library="$(LIBRARY)" .
 
 demo: install ## Run the stroke and drug-use analyses
-	Rscript inst/demo/analyses.R
+	Rscript inst/examples/analyses.R
 
 test: ## Run the Rust and R tests
 	$(NEED) test

@@ -1,0 +1,93 @@
+//! The log-linear model of a table, with its intercept profiled out.
+
+use super::lattice::{sum_subsets, sum_supersets};
+use crate::likelihood::{Model, Point, weigh};
+use crate::solver::Derivatives;
+use crate::table::Table;
+use crate::term::Term;
+
+pub struct LogLinear<'a> {
+    terms: &'a [Term],
+    table: &'a Table,
+    margins: &'a [f64],
+    /// The cells with no count whose expected count is positive.
+    empty: Vec<u32>,
+    /// A number for every set of lists.
+    lattice: Vec<f64>,
+    /// The weights of the table's cells, then of the empty ones, and their sum.
+    weights: Vec<f64>,
+    total: f64,
+}
+
+impl<'a> LogLinear<'a> {
+    /// `margins` holds the number of people on each set of lists.
+    pub fn new(terms: &'a [Term], table: &'a Table, margins: &'a [f64], empty: Vec<u32>) -> Self {
+        let lattice = vec![0.0; margins.len()];
+        Self { terms, table, margins, empty, lattice, weights: Vec::new(), total: 0.0 }
+    }
+
+    /// The margins of a table with this many lists.
+    pub fn margins(table: &Table, lists: usize) -> Vec<f64> {
+        let mut margins = vec![0.0; 1 << lists];
+        table.rows().for_each(|(cell, count)| margins[cell as usize] = count);
+        sum_supersets(&mut margins);
+        margins
+    }
+
+    /// Puts each cell's share of the people seen on the lattice.
+    fn spread_shares(&mut self) {
+        self.lattice.fill(0.0);
+        let scale = 1.0 / self.total;
+        for (&cell, weight) in self.table.cells.iter().chain(&self.empty).zip(&self.weights) {
+            self.lattice[cell as usize] = weight * scale;
+        }
+    }
+}
+
+impl Model for LogLinear<'_> {
+    fn evaluate(&mut self, theta: &[f64]) -> Point {
+        self.lattice.fill(0.0);
+        for (term, &value) in self.terms.iter().zip(theta) {
+            self.lattice[term.mask() as usize] = value;
+        }
+        sum_subsets(&mut self.lattice);
+        let cells = self.table.cells.iter().chain(&self.empty);
+        let predictors = cells.map(|&cell| self.lattice[cell as usize]);
+        let top = predictors.clone().next().unwrap_or(0.0);
+        self.weights.clear();
+        self.weights.extend(predictors.map(|predictor| (predictor - top).exp()));
+        let (observed, empty) = self.weights.split_at(self.table.cells.len());
+        let (misfit, total) = weigh(self.table, observed, empty.iter().sum());
+        self.total = total;
+        Point { misfit, log_odds: -top - total.ln() }
+    }
+
+    fn differentiate(
+        &mut self,
+        free: &[usize],
+        slope: f64,
+        out: &mut Derivatives,
+        odds: &mut [f64],
+    ) {
+        self.spread_shares();
+        sum_supersets(&mut self.lattice);
+        let people = self.table.seen - slope;
+        let mask = |i: usize| self.terms[i].mask() as usize;
+        for (j, &term) in free.iter().enumerate() {
+            odds[j] = -self.lattice[mask(term)];
+            out.gradient[j] = -people * odds[j] - self.margins[mask(term)];
+            for (i, &other) in free[..=j].iter().enumerate() {
+                let value = people * (self.lattice[mask(term) | mask(other)] - odds[i] * odds[j]);
+                out.hessian[(i, j)] = value;
+                out.hessian[(j, i)] = value;
+            }
+        }
+    }
+
+    fn shares(&mut self, theta: &[f64]) -> Vec<f64> {
+        let point = self.evaluate(theta);
+        self.spread_shares();
+        self.lattice[0] = point.log_odds.exp();
+        self.lattice.clone()
+    }
+}

@@ -1,0 +1,13 @@
+//! The continuous-time Markov chain over the lists that a person is on.
+
+mod chain;
+mod contour;
+mod graph;
+mod kernel;
+mod lanes;
+mod model;
+mod propagator;
+
+pub use chain::Chain;
+pub use graph::{Graph, Node};
+pub use model::Markov;

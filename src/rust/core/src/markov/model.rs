@@ -1,0 +1,136 @@
+//! The chain as a model of a table.
+
+use super::chain::Chain;
+use super::graph::{Graph, Node};
+use super::propagator::Propagator;
+use crate::likelihood::{Model, Point, weigh};
+use crate::matrix::{Matrix, dot};
+use crate::process::Process;
+use crate::solver::Derivatives;
+use crate::table::Table;
+use crate::term::Term;
+use crate::watch::Watch;
+
+/// A fit has no use for the digits of a probability below `exp(-40)`.
+const FIT_DEPTH: f64 = 40.0;
+const LEAST_HIDDEN: f64 = 1e-100;
+
+/// Nodes are summed into slots: one for each cell of the table, then these.
+const REST: usize = 0;
+const HIDDEN: usize = 1;
+const OUTSIDE: usize = 2;
+
+pub struct Markov<'a> {
+    process: &'a Process,
+    terms: &'a [Term],
+    table: &'a Table,
+    watch: &'a Watch,
+    origin: usize,
+    propagator: Propagator<'a>,
+    segments: Vec<(f64, u32)>,
+    slots: Vec<usize>,
+    /// The probability in each slot, and that of being seen.
+    chances: Vec<f64>,
+    total: f64,
+    scores: Matrix,
+}
+
+impl<'a> Markov<'a> {
+    /// `graph` must lead to every cell of the table.
+    pub fn new(
+        process: &'a Process,
+        terms: &'a [Term],
+        table: &'a Table,
+        graph: &'a Graph,
+        watch: &'a Watch,
+    ) -> Self {
+        let cells = table.cells.len();
+        let slot = |node: &Node| match *node {
+            Node::Outside => cells + OUTSIDE,
+            Node::Elsewhere => cells + REST,
+            Node::On(0) | Node::Gone(0) => cells + HIDDEN,
+            Node::On(cell) | Node::Gone(cell) => {
+                table.cells.binary_search(&cell).unwrap_or(cells + REST)
+            }
+        };
+        Self {
+            process,
+            terms,
+            table,
+            watch,
+            origin: graph.origin,
+            propagator: Propagator::new(graph, terms),
+            segments: process.segments(1.0),
+            slots: graph.nodes.iter().map(slot).collect(),
+            chances: vec![0.0; cells + 3],
+            total: 0.0,
+            scores: Matrix::default(),
+        }
+    }
+}
+
+fn sum_into(slots: &[usize], values: &[f64], sums: &mut [f64]) {
+    sums.fill(0.0);
+    for (&slot, value) in slots.iter().zip(values) {
+        sums[slot] += value;
+    }
+}
+
+impl Model for Markov<'_> {
+    fn evaluate(&mut self, theta: &[f64]) -> Point {
+        self.propagator.start(theta);
+        self.propagator.run(&self.segments, self.origin, FIT_DEPTH, true);
+        sum_into(&self.slots, &self.propagator.mass, &mut self.chances);
+        let (cells, others) = self.chances.split_at(self.table.cells.len());
+        let (misfit, total) = weigh(self.table, cells, others[REST]);
+        self.total = total;
+        Point { misfit, log_odds: (others[HIDDEN].max(LEAST_HIDDEN) / total).ln() }
+    }
+
+    /// The function is `-sum y ln p + (n - slope) ln total + slope ln hidden`.
+    fn differentiate(
+        &mut self,
+        free: &[usize],
+        slope: f64,
+        out: &mut Derivatives,
+        odds: &mut [f64],
+    ) {
+        let (counts, cells) = (&self.table.counts, self.table.cells.len());
+        let hidden = self.chances[cells + HIDDEN];
+        let per_hidden = if hidden > LEAST_HIDDEN { 1.0 / hidden } else { 0.0 };
+        let people = self.table.seen - slope;
+        let per_seen = people / self.total;
+        let observed = || counts.iter().zip(&self.chances);
+        let mut weights: Vec<f64> = observed().map(|(y, p)| per_seen - y / p).collect();
+        weights.extend([per_seen, slope * per_hidden, 0.0]);
+        let scales: Vec<f64> = observed().map(|(y, p)| y.sqrt() / p).collect();
+        let node_weights: Vec<f64> = self.slots.iter().map(|&slot| weights[slot]).collect();
+
+        let mut sums = vec![0.0; cells + 3];
+        let mut total_score = vec![0.0; free.len()];
+        let mut hidden_score = vec![0.0; free.len()];
+        self.scores.reset(cells, free.len());
+        let visit = |j: usize, tangent: &[f64]| {
+            sum_into(&self.slots, tangent, &mut sums);
+            out.gradient[j] = dot(&weights, &sums);
+            total_score[j] = sums[..=cells + REST].iter().sum::<f64>() / self.total;
+            hidden_score[j] = sums[cells + HIDDEN] * per_hidden;
+            odds[j] = hidden_score[j] - total_score[j];
+            for ((score, sum), scale) in
+                self.scores.column_mut(j).iter_mut().zip(&sums).zip(&scales)
+            {
+                *score = sum * scale;
+            }
+        };
+        self.propagator.differentiate(free, &node_weights, &mut out.hessian, self.watch, visit);
+        out.hessian.add_product(self.scores.view().transpose(), self.scores.view());
+        out.hessian.add_outer(-people, &total_score);
+        out.hessian.add_outer(-slope, &hidden_score);
+    }
+
+    fn shares(&mut self, theta: &[f64]) -> Vec<f64> {
+        let chances = Chain::new(self.process, self.terms, theta).cell_probabilities(1.0);
+        let seen: f64 = chances[1..].iter().sum();
+        chances.iter().map(|chance| chance / seen).collect()
+    }
+}

@@ -1,0 +1,167 @@
+//! Carries probabilities, and their first and second derivatives, through the whole period.
+
+use super::contour::LARGEST_DECAY;
+use super::graph::Graph;
+use super::kernel::{Kernel, Sweep};
+use crate::matrix::Matrix;
+use crate::size_term::logistic;
+use crate::term::Term;
+use crate::watch::Watch;
+
+pub struct Propagator<'a> {
+    graph: &'a Graph,
+    kernel: Kernel<'a>,
+    /// The edges of term `i` are `edges[starts[i]..starts[i + 1]]`.
+    edges: Vec<u32>,
+    starts: Vec<usize>,
+    share_term: Option<usize>,
+    factors: Vec<f64>,
+    /// The share who start outside.
+    late: f64,
+    /// The length of each step, and the lists that record during it.
+    steps: Vec<(f64, u32)>,
+    /// The probabilities at the start of each step.
+    history: Vec<f64>,
+    /// The probability of each node.
+    pub mass: Vec<f64>,
+}
+
+impl<'a> Propagator<'a> {
+    pub fn new(graph: &'a Graph, terms: &[Term]) -> Self {
+        let (mut edges, mut starts) = (Vec::with_capacity(4 * graph.sources.len()), vec![0]);
+        for &term in terms {
+            edges.extend(graph.edges_of(term));
+            starts.push(edges.len());
+        }
+        Self {
+            graph,
+            kernel: Kernel::new(graph),
+            edges,
+            starts,
+            share_term: terms.iter().position(|&term| term == Term::EntryShare),
+            factors: Vec::new(),
+            late: 0.0,
+            steps: Vec::new(),
+            history: Vec::new(),
+            mass: vec![0.0; graph.nodes.len()],
+        }
+    }
+
+    /// Takes coefficients, and puts everybody where they are at time 0.
+    pub fn start(&mut self, theta: &[f64]) {
+        self.factors.clear();
+        self.factors.extend(theta.iter().map(|value| value.exp()));
+        let logit = self.share_term.map(|i| theta[i]);
+        self.late = logit.map_or(0.0, logistic);
+        self.mass.fill(0.0);
+        self.mass[0] = self.late;
+        self.mass[self.graph.origin] = logit.map_or(1.0, |logit| logistic(-logit));
+    }
+
+    /// The rate of every edge times the length of a step.
+    pub fn rates(&mut self, (length, recording): (f64, u32)) -> &[f64] {
+        let rates = &mut self.kernel.rates[..];
+        for (rate, open) in rates.iter_mut().zip(self.graph.open_edges(recording)) {
+            *rate = if open { length } else { 0.0 };
+        }
+        for (ends, factor) in self.starts.windows(2).zip(&self.factors) {
+            for &edge in &self.edges[ends[0]..ends[1]] {
+                rates[edge as usize] *= factor;
+            }
+        }
+        rates
+    }
+
+    /// Runs through the segments. In the first, every path passes through node `first`.
+    /// Probabilities below `exp(-depth)` of their earlier value lose their relative accuracy.
+    pub fn run(&mut self, segments: &[(f64, u32)], first: usize, depth: f64, keep: bool) {
+        self.steps.clear();
+        self.history.clear();
+        for (i, &(length, recording)) in segments.iter().enumerate() {
+            self.rates((length, recording));
+            let outflow = self.kernel.outflow();
+            let decay = if i == 0 { outflow[first] } else { crate::matrix::largest(outflow) };
+            let steps = (decay.min(depth) / LARGEST_DECAY).ceil().max(1.0);
+            if steps > 1.0 {
+                self.rates((length / steps, recording));
+            }
+            for _ in 0..steps as usize {
+                if keep {
+                    self.steps.push((length / steps, recording));
+                    self.history.extend_from_slice(&self.mass);
+                }
+                self.kernel.sweep(Sweep::Forward, &mut self.mass);
+            }
+        }
+    }
+
+    /// After a run that kept its history: adds to `hessian` the second derivatives of the
+    /// probabilities, summed with `weights`, and hands `visit` the first derivatives in each
+    /// free coefficient.
+    ///
+    /// With `x` the transformed probabilities and `a` the adjoint, the second derivative in `i`
+    /// and `j` is `a Q_i x_j + a Q_j x_i + a Q_ij x`. So one tangent sweep for each coefficient
+    /// gives both orders.
+    pub fn differentiate(
+        &mut self,
+        free: &[usize],
+        weights: &[f64],
+        hessian: &mut Matrix,
+        watch: &Watch,
+        mut visit: impl FnMut(usize, &[f64]),
+    ) {
+        let (nodes, steps) = (weights.len(), self.steps.len());
+        let mut pulled = weights.repeat(steps);
+        for step in (1..steps).rev() {
+            self.replay(step);
+            pulled.copy_within(step * nodes..(step + 1) * nodes, (step - 1) * nodes);
+            self.kernel.sweep(Sweep::Backward, &mut pulled[(step - 1) * nodes..][..nodes]);
+        }
+        let mut tangents = Matrix::zeros(nodes, if steps > 1 { free.len() } else { 1 });
+        for (step, weights_after) in pulled.chunks_mut(nodes).enumerate() {
+            if steps > 1 {
+                self.replay(step);
+            }
+            self.kernel.sweep(Sweep::Backward, weights_after);
+            for (column, &term) in free.iter().enumerate() {
+                if watch.is_cancelled() {
+                    return;
+                }
+                let tangent = tangents.column_mut(if steps > 1 { column } else { 0 });
+                if step == 0 {
+                    tangent.fill(0.0);
+                    // The likelihood ignores scale, so the start can be taken as (exp(logit), 1).
+                    if self.share_term == Some(term) {
+                        tangent[0] = self.late;
+                        hessian[(column, column)] += self.late * weights_after[0];
+                    }
+                }
+                self.bend(free, column, tangent, hessian);
+                if step + 1 == steps {
+                    visit(column, tangent);
+                }
+            }
+        }
+    }
+
+    fn bend(&mut self, free: &[usize], column: usize, tangent: &mut [f64], hessian: &mut Matrix) {
+        let edges_of = |term: usize| &self.edges[self.starts[term]..self.starts[term + 1]];
+        self.kernel.sweep(Sweep::Tangent(edges_of(free[column])), tangent);
+        let bends = &mut self.kernel.bends[..];
+        for &edge in edges_of(free[column]) {
+            bends[edge as usize] += 0.5 * self.kernel.slopes[edge as usize];
+        }
+        for (row, &term) in free.iter().enumerate() {
+            let half: f64 = edges_of(term).iter().map(|&edge| bends[edge as usize]).sum();
+            hessian[(row, column)] += half;
+            hessian[(column, row)] += half;
+        }
+    }
+
+    fn replay(&mut self, step: usize) {
+        self.rates(self.steps[step]);
+        let nodes = self.mass.len();
+        let mut mass = self.history[step * nodes..][..nodes].to_vec();
+        self.kernel.sweep(Sweep::Forward, &mut mass);
+    }
+}
