@@ -1,0 +1,92 @@
+#' Likelihood ratio tests of nested fits
+#'
+#' Tests each fit against the one before it. They must be of the same kind and process, on the same
+#' data, and one of each pair must be a special case of the other.
+#'
+#' The chi-squared distribution is only a guide when cells are sparse or a fit is on a boundary.
+#' When the smaller model has no exit or entry it lies on the edge of the larger, and the p-value
+#' tends to be too large.
+#'
+#' @param object,... Two or more fits.
+#' @param test Not used: the test is always the likelihood ratio.
+#' @return An analysis of deviance table of class `anova`, with each model's estimate of the size.
+#' @export
+#' @examples
+#' small <- ctmc_mse(count ~ . + gp:wards, stroke, absorbing = "death")
+#' anova(small, update(small, . ~ . + hospital:death))
+anova.ctmcmse_fit <- function(object, ..., test = NULL) {
+  call <- environment()
+  fits <- lapply(list(object, ...), check_fit, call)
+  names(fits) <- paste("Model", seq_along(fits))
+  if (length(fits) < 2) {
+    stop_argument("...", "one or more other fits to test against", call)
+  }
+  check_same_data(fits, call)
+  for (i in seq_along(fits)[-1]) {
+    pair <- lapply(fits[c(i - 1, i)], `[[`, "setup")
+    if (!is_nested(pair[[1]], pair[[2]]) && !is_nested(pair[[2]], pair[[1]])) {
+      stop_ctmcmse("not_nested", c(
+        paste0(enumerate(names(pair)), " are not nested."),
+        i = "`compare_models()` ranks fits by AIC, whether or not they are nested."
+      ), call = call)
+    }
+  }
+  each <- function(f) unname(vapply(fits, f, 0))
+  df <- c(NA, -diff(each(stats::df.residual)))
+  gain <- c(NA, 2 * diff(each(function(fit) fit$result$log_likelihood)))
+  p <- stats::pchisq(gain * sign(df), abs(df), lower.tail = FALSE)
+  table <- data.frame(
+    Estimate = each(function(fit) utils::tail(size_moments(fit)$estimate, 1)),
+    "Resid. Df" = each(stats::df.residual), "Resid. Dev" = each(stats::deviance), Df = df,
+    Deviance = gain, "Pr(>Chi)" = replace(p, df %in% 0, NA), check.names = FALSE
+  )
+  labels <- paste0(names(fits), ": ", vapply(fits, fit_label, ""), collapse = "\n")
+  structure(table, heading = c("Likelihood ratio tests\n", labels), class = c("anova", "data.frame"))
+}
+
+# Whether every model of `small` is one of `large`, or the limit of some.
+is_nested <- function(small, large) {
+  if (small$family != large$family || !same_rules(small, large)) {
+    return(FALSE)
+  }
+  inner <- term_states(small, large$table$lists)
+  outer <- term_states(large, large$table$lists)
+  codes <- union(inner$code, outer$code)
+  absent <- ifelse(codes %in% special_terms, -Inf, 0)
+  value <- function(states) ifelse(codes %in% states$code, states$value[match(codes, states$code)], absent)
+  reach <- function(states) ifelse(codes %in% states$code, states$reach[match(codes, states$code)], 0)
+  held <- reach(outer) == 0
+  fits_in <- ifelse(held, reach(inner) == 0 & value(inner) == value(outer), reach(inner) <= reach(outer))
+  moot <- codes == special_terms[["(entry_rate)"]] & !small$process$entry
+  all(fits_in | moot | spanned_by_directions(codes, reach(inner), reach(outer), value(inner) %in% c(0, NA)))
+}
+
+same_rules <- function(small, large) {
+  rules <- function(setup) {
+    index <- match(large$table$lists, setup$table$lists)
+    masks <- c(setup$process$absorbing, setup$process$before[index])
+    list(reorder_masks(masks, setup$table$lists, large$table$lists), setup$process$opens[index],
+         setup$process$closes[index])
+  }
+  identical(rules(small), rules(large))
+}
+
+# Each term's fixed value, and its reach: 0 if fixed, 1 if common to the strata, and otherwise 2.
+term_states <- function(setup, lists) {
+  value <- setup$fixed_values[match(setup$terms, setup$fixed_terms)]
+  common <- is_common(setup) | strata_count(setup) == 1
+  list(
+    code = term_codes(term_labels(setup$terms, setup$table$lists), lists, "...", NULL),
+    value = value, reach = ifelse(is.na(value), 2 - common, 0)
+  )
+}
+
+# Any two of a pair's symmetric term and its two directions can stand for the third.
+spanned_by_directions <- function(codes, inner, outer, plain) {
+  pair <- codes
+  arrows <- is_directed(codes)
+  pair[arrows] <- list_bits[directed_from(codes[arrows])] + list_bits[directed_to(codes[arrows])]
+  vapply(seq_along(codes), function(i) {
+    plain[i] && sum(pair == pair[i] & outer >= max(inner[i], 1)) >= 2
+  }, TRUE)
+}

@@ -1,0 +1,47 @@
+# The way into the Rust core: threads, progress, interrupts and failures.
+
+statuses <- c("ok", "boundary", "unbounded", "unidentified", "failed")
+
+# The core returns a failure as data, and it is raised here.
+core <- function(result) {
+  if (is.list(result) && !is.null(result[["failure"]])) {
+    if (result$failure == "interrupted") {
+      rlang::interrupt()
+    }
+    stop_ctmcmse("internal", c(
+      paste0("The numerical core stopped: ", result$failure),
+      i = "Unless the object was altered by hand, this is a bug in ctmcmse."
+    ), call = NULL)
+  }
+  result
+}
+
+# Calls `routine(..., job)`. Work of a small `size` runs on R's own thread, which is quickest.
+core_job <- function(routine, ..., label, size = Inf, parallel = TRUE) {
+  if (size < 2e4) {
+    return(core(routine(..., NULL)))
+  }
+  bar <- new_progress(label)
+  on.exit(bar$clear())
+  poll <- function(done, total) {
+    tryCatch({
+      Sys.sleep(0)
+      bar$show(done, total)
+      TRUE
+    }, interrupt = function(condition) FALSE)
+  }
+  core(routine(..., list(threads = if (parallel) thread_count() else 1, poll = poll)))
+}
+
+# 0 stands for one thread per core.
+thread_count <- function(option = "ctmcmse.threads", default = default_threads()) {
+  threads <- getOption(option)
+  if (is.null(threads)) {
+    return(default)
+  }
+  check_number(threads, paste0("options(", option, ")"), 1, 1024, whole = TRUE, call = NULL)
+}
+
+default_threads <- function() {
+  if (tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_", "false")) %in% c("", "false")) 0 else 2
+}

@@ -1,0 +1,46 @@
+#' Look for an absorbing list
+#'
+#' Searches for a Markov model with each list in turn as the absorbing one, for one with no
+#' absorbing list, and for a log-linear model, and ranks the results by AIC.
+#'
+#' This evidence can be very weak. A search can mimic an absorbing list with interactions, so the
+#' AICs are often within a point or two of each other, and the order is then chance. On the
+#' [stroke] data, whose death register is absorbing beyond doubt, it comes only fifth of seven.
+#' Decide from how the lists were collected, and use this as a check.
+#'
+#' @inheritParams ctmc_mse
+#' @param formula The lists, and any interactions that the searches start from.
+#' @param ... Passed to [select_model()], which searches forward by default.
+#' @return A data frame, best first: the `absorbing` list or `"none"`; the `model`, `"markov"` or
+#'   `"loglinear"`; the chosen `terms`; `AIC`, its `delta` from the best and its Akaike `weight`;
+#'   `estimate` and `status`. A model with no estimate comes last, with no weight.
+#' @inherit ctmcmse-package references
+#' @export
+#' @examples
+#' detect_absorbing(count ~ ., stroke)[c("absorbing", "model", "AIC", "estimate")]
+detect_absorbing <- function(formula, data, ..., ordered = NULL) {
+  check_given(missing(formula), missing(data))
+  call <- environment()
+  rules <- list(ordered = ordered, exit = FALSE, entry = FALSE)
+  setup <- new_setup("markov", formula, data, rules, list(common = "none", likelihood = "poisson"), call)
+  lists <- setup$table$lists
+  # A list that others follow cannot be absorbing, nor one that a directed term leads out of.
+  followed <- c(ordered_pairs(setup$process)[, 1], directed_from(setup$terms[is_directed(setup$terms)]))
+  candidates <- setdiff(seq_along(lists), followed)
+  setups <- c(lapply(candidates, function(j) {
+    setup$process$absorbing <- list_bits[j]
+    setup
+  }), list(setup, utils::modifyList(setup, list(family = "loglinear", terms = setup$terms[setup$terms > 0]))))
+  fits <- withCallingHandlers(
+    lapply(setups, function(setup) select_model(new_fit(setup, quote(ctmc_mse())), ...)),
+    ctmcmse_warning = function(condition) invokeRestart("muffleWarning")
+  )
+  table <- data.frame(
+    absorbing = c(lists[candidates], "none", "none"),
+    model = vapply(setups, `[[`, "", "family"), terms = vapply(fits, fit_label, ""),
+    AIC = vapply(fits, stats::AIC, 0), delta = NA_real_, weight = NA_real_,
+    estimate = vapply(fits, function(fit) size_moments(fit)$estimate, 0),
+    status = vapply(fits, function(fit) fit$result$status, "")
+  )
+  rank_by_aic(table, table$status %in% statuses[1:2])
+}

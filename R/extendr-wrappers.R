@@ -1,0 +1,15 @@
+# Generated from src/rust/src by `make wrappers`. Do not edit by hand.
+
+rs_cells <- function(process) .Call(wrap__rs_cells, process)
+rs_allows_terms <- function(process, codes) .Call(wrap__rs_allows_terms, process, codes)
+rs_sort_terms <- function(codes) .Call(wrap__rs_sort_terms, codes)
+rs_cell_probabilities <- function(process, codes, theta, time, job) .Call(wrap__rs_cell_probabilities, process, codes, theta, time, job)
+rs_generator <- function(process, codes, theta, time) .Call(wrap__rs_generator, process, codes, theta, time)
+rs_transitions <- function(process, codes, theta, time, job) .Call(wrap__rs_transitions, process, codes, theta, time, job)
+rs_fit <- function(setup, warm, job) .Call(wrap__rs_fit, setup, warm, job)
+rs_shares <- function(setup, theta, job) .Call(wrap__rs_shares, setup, theta, job)
+rs_intervals <- function(setup, theta, z, job) .Call(wrap__rs_intervals, setup, theta, z, job)
+rs_profile <- function(setup, theta, stratum, hidden, job) .Call(wrap__rs_profile, setup, theta, stratum, hidden, job)
+rs_count_models <- function(setup, search, job) .Call(wrap__rs_count_models, setup, search, job)
+rs_select <- function(setup, search, job) .Call(wrap__rs_select, setup, search, job)
+rs_resample <- function(setup, plan, job) .Call(wrap__rs_resample, setup, plan, job)

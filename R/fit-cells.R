@@ -1,0 +1,60 @@
+# Observed and expected counts of a fit's cells.
+
+# Every cell that somebody can be seen in, stratum by stratum.
+fitted_cells <- function(fit) {
+  setup <- fit$setup
+  patterns <- possible_cells(setup$process)
+  stratum <- rep(seq_len(strata_count(setup)), each = length(patterns))
+  count <- numeric(length(stratum))
+  rows <- match(setup$table$pattern, patterns) + (setup$table$stratum - 1) * length(patterns)
+  count[rows] <- setup$table$count
+  shares <- setup_job(rs_shares, setup, fit$result$theta, label = "Computing cells")
+  expected <- shares * fit$result$seen[stratum]
+  expected[fit$result$status[stratum] == "failed"] <- NA
+  list(pattern = rep_len(patterns, length(stratum)), stratum = stratum, count = count,
+       expected = expected)
+}
+
+cell_residuals <- function(cells, type) {
+  y <- cells$count
+  mean <- cells$expected
+  switch(type,
+    response = y - mean,
+    pearson = ifelse(y == mean, 0, (y - mean) / sqrt(mean)),
+    deviance = sign(y - mean) * sqrt(2 * pmax(ifelse(y == 0, 0, y * log(y / mean)) - y + mean, 0))
+  )
+}
+
+cell_names <- function(fit, cells) {
+  histories <- do.call(paste0, unname(as.list(pattern_frame(cells$pattern, fit$setup$table$lists))))
+  if (is_stratified(fit)) paste0(histories, "[", stratum_labels(fit)[cells$stratum], "]") else histories
+}
+
+# The 0/1 columns of some cells, then `values`, then any strata.
+cell_frame <- function(lists, cells, values, strata = NULL) {
+  columns <- c(pattern_frame(cells$pattern, lists), values, lapply(strata, `[`, cells$stratum))
+  plain_frame(columns, make.unique(names(columns)))
+}
+
+# The cells that the rows of `newdata` name. An impossible one has an expected count of 0.
+look_up_cells <- function(fit, cells, newdata, call) {
+  table <- fit$setup$table
+  frame <- as_list_frame(newdata, call)
+  check_columns_exist(c(table$lists, names(table$strata)), names(frame), call)
+  pattern <- row_patterns(frame, table$lists, call = call)
+  stratum <- rep(1L, length(pattern))
+  if (is_stratified(fit)) {
+    key <- function(columns) do.call(paste, c(unname(as.list(columns)), sep = "\r"))
+    stratum <- match(key(frame[names(table$strata)]), key(table$strata))
+    if (anyNA(stratum)) {
+      stop_ctmcmse("unknown_stratum", paste0(
+        "Row ", which(is.na(stratum))[1], " of `newdata` is in no stratum of the fit."
+      ), call = call)
+    }
+  }
+  width <- 2^length(table$lists)
+  index <- match(pattern + stratum * width, cells$pattern + cells$stratum * width)
+  expected <- replace(cells$expected[index], is.na(index), 0)
+  expected[pattern == 0L] <- fit$result$hidden[stratum[pattern == 0L]]
+  list(pattern = pattern, stratum = stratum, expected = expected)
+}

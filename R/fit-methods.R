@@ -1,0 +1,133 @@
+#' Methods for a fit
+#'
+#' The usual model methods, for results of [ctmc_mse()], [loglinear_mse()] and [select_model()].
+#' [update()], [AIC()] and [BIC()] work too.
+#'
+#' * `coef()` gives logs. A coefficient on a boundary is `-Inf` or `Inf`, and one that the data do
+#'   not determine is `NA`. With strata, a stratum's own coefficients are named as in `a[female]`.
+#' * `vcov()` inverts the observed information. It is `NA` for a coefficient that is not finite and
+#'   0 for one that is fixed. `confint()` gives Wald intervals from it.
+#' * `logLik()` includes the factorials. Its `df` counts any infinite coefficient, and the size
+#'   unless the likelihood is conditional. `nobs()` is the number of people seen, which BIC uses.
+#' * `fitted()` and `residuals()` have a value for every cell that somebody can be seen in, empty
+#'   ones too, named by its history, such as `"10010"`. Expected counts sum to the number seen.
+#' * `predict()` gives the same for the rows of `newdata`. A row of zeros is the hidden cell.
+#' * `as.data.frame()` is [population_size()].
+#'
+#' @param object,x A fit.
+#' @param parm Names or positions of coefficients. The default is all.
+#' @param level The confidence level.
+#' @param type For residuals, `"deviance"`, `"pearson"` or `"response"`. For predictions, the
+#'   expected `"count"` of a cell or its `"probability"` in the whole population.
+#' @param newdata A data frame with a 0/1 column for each list, and any strata.
+#' @param row.names,optional Not used.
+#' @param ... Passed to [population_size()] by `as.data.frame()`, and otherwise not used.
+#' @return What the generic usually returns.
+#' @name fit_methods
+#' @examples
+#' fit <- ctmc_mse(count ~ . + gp:wards + hospital:death, stroke, absorbing = "death")
+#' exp(confint(fit))
+#' head(residuals(fit, "pearson"))
+#' predict(fit, data.frame(gp = 0:1, hospital = 0, death = 0, wards = 0, other = 0))
+#' AIC(update(fit, . ~ . + hospital:wards))
+NULL
+
+#' @rdname fit_methods
+#' @export
+coef.ctmcmse_fit <- function(object, ...) {
+  table <- coefficient_table(opened(object))
+  stats::setNames(table$estimate, table$name)
+}
+
+#' @rdname fit_methods
+#' @export
+vcov.ctmcmse_fit <- function(object, ...) {
+  coefficient_covariance(opened(object))
+}
+
+#' @rdname fit_methods
+#' @export
+confint.ctmcmse_fit <- function(object, parm, level = 0.95, ...) {
+  check_dots(...)
+  table <- coefficient_table(opened(object))
+  limits <- wald_limits(table, check_level(level))
+  dimnames(limits) <- list(table$name, paste(signif(50 + c(-50, 50) * level, 6), "%"))
+  if (missing(parm)) {
+    return(limits)
+  }
+  if (!all(parm %in% if (is.numeric(parm)) c(-1, 1) %o% seq_along(table$name) else table$name)) {
+    stop_argument("parm", paste("among", name_all(table$name)), environment())
+  }
+  limits[parm, , drop = FALSE]
+}
+
+#' @rdname fit_methods
+#' @export
+logLik.ctmcmse_fit <- function(object, ...) {
+  result <- opened(object)$result
+  structure(result$log_likelihood, df = result$df, nobs = sum(result$seen), class = "logLik")
+}
+
+#' @rdname fit_methods
+#' @export
+nobs.ctmcmse_fit <- function(object, ...) {
+  sum(opened(object)$result$seen)
+}
+
+#' @rdname fit_methods
+#' @export
+deviance.ctmcmse_fit <- function(object, ...) {
+  sum(opened(object)$result$deviance)
+}
+
+#' @rdname fit_methods
+#' @export
+df.residual.ctmcmse_fit <- function(object, ...) {
+  setup <- opened(object)$setup
+  as.integer(setup$cells * strata_count(setup) - parameter_count(setup))
+}
+
+#' @rdname fit_methods
+#' @export
+formula.ctmcmse_fit <- function(x, ...) {
+  setup <- opened(x)$setup
+  terms_formula(formula_terms(setup), setup$table$lists, setup$count)
+}
+
+#' @rdname fit_methods
+#' @export
+fitted.ctmcmse_fit <- function(object, ...) {
+  cells <- fitted_cells(opened(object))
+  stats::setNames(cells$expected, cell_names(object, cells))
+}
+
+#' @rdname fit_methods
+#' @export
+residuals.ctmcmse_fit <- function(object, type = "deviance", ...) {
+  check_dots(...)
+  check_choice(type, c("deviance", "pearson", "response"), "type")
+  cells <- fitted_cells(opened(object))
+  stats::setNames(cell_residuals(cells, type), cell_names(object, cells))
+}
+
+#' @rdname fit_methods
+#' @export
+predict.ctmcmse_fit <- function(object, newdata = NULL, type = "count", ...) {
+  check_dots(...)
+  check_choice(type, c("count", "probability"), "type")
+  fit <- opened(object)
+  cells <- fitted_cells(fit)
+  if (!is.null(newdata)) {
+    cells <- look_up_cells(fit, cells, newdata, environment())
+  }
+  size <- if (type == "count") 1 else (fit$result$seen + fit$result$hidden)[cells$stratum]
+  values <- ifelse(cells$expected == Inf & type == "probability", 1, cells$expected / size)
+  stats::setNames(values, cell_names(fit, cells))
+}
+
+#' @rdname fit_methods
+#' @export
+as.data.frame.ctmcmse_fit <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
+  options <- list(...)
+  do.call(population_size, c(list(x), options[names(options) %in% c("level", "method")]))
+}

@@ -1,0 +1,148 @@
+#' Print and summarise a fit
+#'
+#' `print()` gives the answer: the people seen, those hidden, the total and its interval.
+#' `summary()` adds the rates and interactions on their natural scale, the fit to the cells, and
+#' every caution.
+#'
+#' @param x,object A fit.
+#' @param level The confidence level.
+#' @param method The kind of interval, as in [population_size()]. The default is `"profile"`,
+#'   except for a model so large that a profile takes many seconds, which gets `"log"`.
+#' @param ... Not used.
+#' @return `print()` returns `x`. `summary()` returns a list with the data frames `size` and
+#'   `coefficients` (natural scale), the named vector `statistics` and the sentences `cautions`.
+#' @export
+#' @examples
+#' summary(ctmc_mse(count ~ . + justice:left, drug_use, ordered = c("treatment", "left")))
+summary.ctmcmse_fit <- function(object, level = 0.95, method = NULL, ...) {
+  check_dots(...)
+  fit <- opened(object)
+  statistics <- c(
+    logLik = fit$result$log_likelihood, AIC = stats::AIC(fit), BIC = stats::BIC(fit),
+    deviance = stats::deviance(fit), df.residual = stats::df.residual(fit)
+  )
+  size <- shown_size(fit, level, method)
+  new_result(list(
+    title = fit_title(fit), family = fit$setup$family, likelihood = fit$setup$likelihood,
+    level = level, size = size, coefficients = natural_coefficients(fit, level),
+    statistics = statistics,
+    cautions = c(caution_notes(fit), misfit_note(statistics), search_notes(fit, in_full = TRUE))
+  ), "summary.ctmcmse_fit")
+}
+
+#' @rdname summary.ctmcmse_fit
+#' @export
+print.ctmcmse_fit <- function(x, level = 0.95, method = NULL, ...) {
+  fit <- opened(x)
+  sizes <- shown_size(fit, level, method)
+  cat("Population size from", length(fit$setup$table$lists), "lists\n\n")
+  cat_sizes(sizes, level)
+  cat("\n")
+  cat_wrapped(c(fit_title(fit), paste("Interactions:", fit_label(fit)),
+                paste("AIC:", format_number(stats::AIC(fit), 2))))
+  cat_notes(c(caution_notes(fit), search_notes(fit, in_full = FALSE)))
+  invisible(x)
+}
+
+#' @export
+print.summary.ctmcmse_fit <- function(x, ...) {
+  cat_wrapped(x$title)
+  cat("\n")
+  cat_sizes(x$size, x$level)
+  for (kind in unique(x$coefficients$kind)) {
+    cat("\n", kind_headings[[x$family]][[kind]], "\n", sep = "")
+    cat_coefficients(x$coefficients[x$coefficients$kind == kind, ], x$level)
+  }
+  figures <- format_number(x$statistics, 2)
+  cat("\n")
+  cat_wrapped(paste0(
+    "Log-likelihood ", figures[1], " (", sub("poisson", "Poisson", x$likelihood), "), AIC ", figures[2],
+    ", BIC ", figures[3], ". Deviance ", figures[4], " on ",
+    count_of(x$statistics[[5]], "degree"), " of freedom."
+  ), exdent = 0)
+  cat_notes(x$cautions)
+  invisible(x)
+}
+
+kind_headings <- list(
+  markov = c(
+    list = "Rates of joining each list, per period:",
+    interaction = "Interactions, which multiply those rates:",
+    population = "Exit and entry:"
+  ),
+  loglinear = c(
+    list = "Odds of being on each list, for those on no other:",
+    interaction = "Interactions, as odds ratios:"
+  )
+)
+
+shown_size <- function(fit, level, method) {
+  if (is.null(method)) {
+    method <- if (setup_size(fit$setup) > 2^21) "log" else "profile"
+  }
+  population_size(fit, level, method)
+}
+
+family_name <- function(family) {
+  c(markov = "Markov", loglinear = "log-linear")[[family]]
+}
+
+fit_label <- function(fit) {
+  model_label(fit$setup$terms, fit$setup$table$lists)
+}
+
+fit_title <- function(fit) {
+  setup <- fit$setup
+  shared <- c(none = "fitted separately", interactions = "with common interactions",
+              all = "with all rates in common")
+  features <- c(
+    process_text(setup$process, setup$table$lists),
+    if (length(setup$fixed_terms) > 0) {
+      paste(enumerate(term_labels(setup$fixed_terms, setup$table$lists)), "fixed")
+    },
+    if (is_stratified(fit)) {
+      paste(count_of(strata_count(setup), "stratum", "strata"), shared[[setup$common]])
+    }
+  )
+  paste0("Model: ", paste(c(family_name(setup$family), features), collapse = ", "))
+}
+
+natural_coefficients <- function(fit, level) {
+  table <- coefficient_table(fit)
+  table <- table[!is.na(table$code), ]
+  values <- cbind(table$estimate, wald_limits(table, level))
+  share <- table$code == special_terms[["(entry_share)"]]
+  natural <- exp(values)
+  natural[share, ] <- stats::plogis(values[share, ])
+  kind <- ifelse(table$code %in% special_terms, "population", "list")
+  data.frame(
+    term = table$name, kind = replace(kind, is_interaction(table$code), "interaction"),
+    estimate = natural[, 1], lower = natural[, 2], upper = natural[, 3], fixed = table$fixed
+  )
+}
+
+cat_coefficients <- function(table, level) {
+  show <- function(x) trimws(formatC(x, digits = 3, format = "g", flag = "#"))
+  show_all <- function(x) sub("\\.$", "", ifelse(x %in% 0, "0", show(x)))
+  interval <- paste(show_all(table$lower), "to", show_all(table$upper))
+  interval[is.na(table$lower)] <- "on a boundary"
+  interval[is.na(table$estimate)] <- "not determined"
+  interval[table$fixed] <- "fixed"
+  columns <- list(table$term, show_all(table$estimate), interval)
+  cat_table(stats::setNames(columns, c("", "Estimate", paste(format_percent(level), "interval"))))
+}
+
+caution_notes <- function(fit) {
+  vapply(fit_cautions(fit), function(caution) paste(caution$text, collapse = " "), "")
+}
+
+misfit_note <- function(statistics) {
+  p <- stats::pchisq(statistics[["deviance"]], statistics[["df.residual"]], lower.tail = FALSE)
+  if (statistics[["df.residual"]] == 0) {
+    "The model has as many parameters as cells, so the data cannot check it."
+  } else if (isTRUE(p < 0.01)) {
+    paste0("The model fits the cells poorly (deviance test, p ",
+           if (p < 0.001) "< 0.001" else paste("=", signif(p, 1)),
+           "), so its estimate and interval should not be relied on.")
+  }
+}

@@ -1,0 +1,175 @@
+#' Fit a Markov chain model to overlapping lists
+#'
+#' Estimates how many people are on none of the lists, from a continuous-time Markov chain over
+#' the lists that a person is on.
+#'
+#' @section The model:
+#' Everyone starts on no list at time 0, and the table shows where they are at time 1. Somebody on
+#' the set of lists \eqn{I} joins list \eqn{j} at the rate
+#' \deqn{\lambda_j \prod_K \mu_K,}{lambda_j * prod(mu_K),}
+#' over the interactions \eqn{K} that hold \eqn{j} and otherwise only lists in \eqn{I}. A directed
+#' term `a %->% b` multiplies the rate of joining `b` for those on `a`, and not the reverse. The
+#' cell probabilities are the first row of \eqn{\exp(Q)}{exp(Q)}, where \eqn{Q} holds the rates.
+#' The size is everyone who was in the population at some time in the period.
+#'
+#' Coefficients are logs, named `a`, `a:b`, `a %->% b`, `(exit)` and `(entry_rate)`.
+#' `(entry_share)` is a logit.
+#'
+#' @section Status:
+#' Every fit has a status, which [population_size()] reports.
+#'
+#' | Status | Meaning | Result |
+#' |---|---|---|
+#' | `ok` | an interior maximum | |
+#' | `boundary` | a coefficient is infinite, the size finite | a note when printed |
+#' | `unbounded` | the likelihood keeps rising with the size | estimate `Inf`; a warning |
+#' | `unidentified` | the likelihood is flat along a ridge | estimate `NA`, unless it is the same along the ridge; a warning |
+#' | `failed` | no convergence | estimate `NA`; a warning |
+#'
+#' A coefficient that the data do not determine is `NA`. The likelihood of a Markov model can have
+#' more than one maximum: to check a result, set `control = list(restarts = 20)`.
+#'
+#' @section Limits:
+#' From 2 to 20 lists, 2,000 terms and 10,000 strata. With \eqn{k} lists, \eqn{p} terms and \eqn{s}
+#' strata, memory also limits \eqn{2^k s} to \eqn{2^{23}}, \eqn{2^k s p} to \eqn{2^{28}} and
+#' \eqn{s p^2} to \eqn{2^{25}}. [list_counts()] gives the limits on counts.
+#'
+#' @param formula The count on the left, or nothing if each row is one person. The lists and their
+#'   interactions on the right, with `.`, `+`, `-`, `:`, `*`, `^` and, in a Markov model, `%->%`.
+#'   A term needs its margins. A list that is left out is summed over. Rcapture's notation, such as
+#'   `"[12,13,4]"`, also works.
+#' @param data The table, in any form that [list_counts()] takes.
+#' @param absorbing Names of lists after which nobody joins another, such as a death register.
+#' @param ordered Names of lists that can only be joined in that order, or a list of such chains.
+#'   Terms that this makes redundant are dropped, with a message.
+#' @param windows A named list with the start and end of each list that recorded for only part of
+#'   the period: fractions of it, or dates. A date stands for the start of its day.
+#' @param exit Whether people leave unseen, at one rate, keeping the lists they are on.
+#' @param entry Whether a share of people arrive during the period, at one rate. The data rarely
+#'   determine this: hold it with `fixed`, and see [size_sensitivity()].
+#' @param fixed A named vector of coefficients to hold, on the scale of [coef()]. They must be in
+#'   the model, except for the interaction of all the lists.
+#' @param by A one-sided formula of the columns that define strata.
+#' @param common What strata share: `"none"`, `"interactions"` or `"all"` rates. Each has its own
+#'   size.
+#' @param likelihood `"poisson"`; `"conditional"` on the number seen, which gives the same estimate;
+#'   or the full `"multinomial"`. Only the Poisson AIC is comparable with Rcapture's.
+#' @param control A list with any of these.
+#'   * `restarts`: how many random starts a Markov fit tries besides the usual one. They are seeded
+#'     and leave R's random state alone. By default 2 are tried, when the maximum is not interior.
+#'   * `always_restart`: whether to try them on an interior maximum too. `TRUE` if you set `restarts`.
+#'   * `max_iterations`: the most iterations from one start, 300 by default.
+#' @param period The start and end of the study, in the units of `windows`. For dates, the default
+#'   runs from the first to the last of them.
+#' @return A fit of class `ctmc_mse` and `ctmcmse_fit`. See [population_size()], [fit_methods] and
+#'   [select_model()].
+#' @inherit ctmcmse-package references
+#' @export
+#' @examples
+#' fit <- ctmc_mse(count ~ . + gp:wards + hospital:death + hospital:wards + wards:other,
+#'                 stroke, absorbing = "death")
+#' fit
+#' summary(fit)
+#'
+#' ctmc_mse(count ~ . + justice:left, drug_use, ordered = c("treatment", "left"))
+ctmc_mse <- function(formula, data, absorbing = NULL, ordered = NULL, windows = NULL, exit = FALSE,
+                     entry = FALSE, fixed = NULL, by = NULL, common = "none",
+                     likelihood = "poisson", control = list(), period = NULL) {
+  check_given(missing(formula), missing(data))
+  rules <- list(
+    absorbing = absorbing, ordered = ordered, windows = windows, period = period,
+    exit = check_flag(exit, "exit"), entry = check_flag(entry, "entry")
+  )
+  options <- list(fixed = fixed, by = by, common = common, likelihood = likelihood, control = control)
+  setup <- new_setup("markov", formula, data, rules, options, environment())
+  announce(new_fit(setup, match.call()))
+}
+
+#' Fit a log-linear model to overlapping lists
+#'
+#' The usual model of multiple systems estimation: the log of each cell's expected count is a sum
+#' of an intercept, main effects and interactions. The intercept is the log of the number hidden.
+#'
+#' Whether the estimate exists, and whether it is unique, depends only on which counts are zero.
+#' It is decided exactly, by a linear programme, and never from the size of a coefficient.
+#' Interactions that strata have in common are judged as in a Markov model, by the curvature of
+#' the likelihood.
+#'
+#' @inheritParams ctmc_mse
+#' @inheritSection ctmc_mse Status
+#' @inheritSection ctmc_mse Limits
+#' @param absorbing Names of lists whose pairs with every other list are added to the model, and
+#'   kept in any search. This stands in for a death register.
+#' @param ordered Names of lists that can only be joined in that order, or a list of such chains.
+#'   The cells that this makes impossible are left out of the fit.
+#' @return A fit of class `loglinear_mse` and `ctmcmse_fit`, with the same methods as one from
+#'   [ctmc_mse()].
+#' @export
+#' @examples
+#' loglinear_mse(count ~ . + gp:wards, stroke, absorbing = "death")
+#'
+#' # Rcapture's notation
+#' loglinear_mse("[124,245,23,34]", stroke)
+loglinear_mse <- function(formula, data, absorbing = NULL, ordered = NULL, fixed = NULL, by = NULL,
+                          common = "none", likelihood = "poisson", control = list()) {
+  check_given(missing(formula), missing(data))
+  rules <- list(absorbing = absorbing, ordered = ordered, exit = FALSE, entry = FALSE)
+  options <- list(fixed = fixed, by = by, common = common, likelihood = likelihood, control = control)
+  setup <- new_setup("loglinear", formula, data, rules, options, environment())
+  announce(new_fit(setup, match.call()))
+}
+
+check_given <- function(no_formula, no_data, call = rlang::caller_env()) {
+  if (no_formula || no_data) {
+    stop_argument(if (no_formula) "formula" else "data", "given", call)
+  }
+}
+
+# `result` holds the core's flat arrays; see src/rust/src/output.rs.
+new_fit <- function(setup, call, warm = numeric()) {
+  result <- setup_job(rs_fit, setup, warm, label = "Fitting")
+  result$status <- statuses[result$status]
+  class <- c(if (setup$family == "markov") "ctmc_mse" else "loglinear_mse", "ctmcmse_fit")
+  new_result(list(call = call, setup = setup, result = result), class)
+}
+
+# A job whose time goes with the size of the setup, and whose threads work on its strata.
+setup_job <- function(routine, setup, ..., label) {
+  core_job(routine, setup, ..., label = label, size = setup_size(setup),
+           parallel = strata_count(setup) > 1)
+}
+
+check_fit <- function(fit, call = rlang::caller_env()) {
+  if (!inherits(fit, "ctmcmse_fit")) {
+    stop_argument("fit", "a result of `ctmc_mse()`, `loglinear_mse()` or `select_model()`", call)
+  }
+  opened(fit, call)
+}
+
+is_stratified <- function(fit) {
+  !is.null(fit$setup$table$strata)
+}
+
+stratum_labels <- function(fit) {
+  strata <- fit$setup$table$strata
+  if (!is.null(strata)) make.unique(do.call(paste, c(unname(as.list(strata)), sep = ", ")))
+}
+
+# The position of the stratum that the user names or numbers.
+choose_stratum <- function(fit, stratum, call = rlang::caller_env()) {
+  count <- strata_count(fit$setup)
+  if (is.null(stratum) && count == 1) {
+    return(1L)
+  }
+  index <- match(stratum, if (is.numeric(stratum)) seq_len(count) else stratum_labels(fit))
+  if (length(index) != 1 || is.na(index)) {
+    choices <- paste("one of", name_all(stratum_labels(fit), "or"))
+    stop_argument("stratum", if (is_stratified(fit)) choices else "`NULL` without strata", call)
+  }
+  index
+}
+
+# A flat array of the result, with a column for each stratum.
+by_stratum <- function(fit, name) {
+  matrix(fit$result[[name]], ncol = strata_count(fit$setup))
+}

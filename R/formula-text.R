@@ -1,0 +1,66 @@
+# Formulas from text, and from a model's terms.
+
+text_formula <- function(text, frame, strata, call) {
+  if (length(text) == 1 && grepl("^\\s*\\[", text)) {
+    return(bracket_formula(text, frame, strata, call))
+  }
+  parsed <- tryCatch(str2lang(text), error = function(condition) NULL)
+  if (is.call(parsed) && identical(parsed[[1]], quote(`~`))) new_formula(parsed)
+}
+
+# Rcapture's notation: in "[12,13,4]" each group of digits is a term with all its margins.
+bracket_formula <- function(text, frame, strata, call) {
+  count <- attr(frame, "count")
+  if (is.null(count)) {
+    count <- utils::head(names(frame)[is_count_name(names(frame))], 1)
+  }
+  lists <- setdiff(names(frame), c(count, strata))
+  text <- gsub("\\s", "", text)
+  groups <- strsplit(regmatches(text, gregexpr("[1-9]+", text))[[1]], "")
+  numbers <- as.integer(unlist(groups))
+  well_formed <- grepl("^\\[[1-9]+((,|\\]\\[)[1-9]+)*\\]$", text)
+  if (!well_formed || max(numbers) > length(lists) || length(lists) > 9) {
+    stop_formula(c(
+      paste0("Cannot read the model \"", text, "\" for ", count_of(length(lists), "list"), "."),
+      i = "Write each term as the digits of its lists, as in \"[12,13,4]\", for up to 9 lists."
+    ), call)
+  }
+  terms <- lapply(groups, function(digits) chain_calls("*", lists[as.integer(digits)]))
+  side <- chain_calls("+", c(list(quote(.)), terms))
+  new_formula(as.call(c(quote(`~`), lapply(count, as.name), side)))
+}
+
+chain_calls <- function(operator, parts) {
+  parts <- if (is.character(parts)) lapply(parts, as.name) else parts
+  Reduce(function(left, right) call(operator, left, right), parts)
+}
+
+# Its environment is the global one, so that a saved fit holds no frame of the user's data.
+new_formula <- function(call) {
+  structure(call, class = "formula", .Environment = globalenv())
+}
+
+# The formula that spells out these terms.
+terms_formula <- function(codes, lists, count) {
+  term_call <- function(code) {
+    if (code > 0L) {
+      return(chain_calls(":", lists[members_of(code)]))
+    }
+    chain_calls("%->%", lists[c(directed_from(code), directed_to(code))])
+  }
+  side <- chain_calls("+", lapply(codes[!codes %in% special_terms], term_call))
+  new_formula(as.call(c(quote(`~`), lapply(count, as.name), side)))
+}
+
+strata_columns <- function(by, call) {
+  if (is.null(by)) {
+    return(character())
+  }
+  one_sided <- inherits(by, "formula") && length(by) == 2
+  columns <- if (one_sided) all.vars(by)
+  plain <- one_sided && all(all.names(by) %in% c(columns, "~", "+", "*", ":", "("))
+  if (!plain || length(columns) == 0 || "." %in% columns) {
+    stop_argument("by", "a one-sided formula of columns, such as `~ sex + age`", call)
+  }
+  columns
+}

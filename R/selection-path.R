@@ -1,0 +1,84 @@
+#' Every model that a search tried
+#'
+#' @param fit A result of [select_model()]. After several searches in a row, the last is shown.
+#' @return A data frame with a row for each model, in the order tried:
+#'   * `step`: the step at which it was first tried; the start's is 0.
+#'   * `terms`: its interactions.
+#'   * `df`, `logLik`, `AIC`, `BIC`, `estimate` and `status`, as for a fit. With strata, the last
+#'     two are those of the total.
+#'   * `weight`: its Akaike weight among the models that could be chosen, and 0 for the others.
+#'   * `visited` and `chosen`: whether the search stood on it, and whether it ended there.
+#' @export
+#' @examples
+#' best <- select_model(ctmc_mse(count ~ ., stroke, absorbing = "death"))
+#' path <- selection_path(best)
+#' path[path$visited, c("terms", "AIC", "estimate")]
+selection_path <- function(fit) {
+  fit <- check_fit(fit)
+  if (is.null(fit$search)) {
+    stop_ctmcmse("no_search", "This fit did not come from `select_model()`, so it has no path.")
+  }
+  record <- fit$search$record
+  scores <- path_scores(fit)
+  rows <- seq_along(record$step)
+  data.frame(
+    step = record$step, terms = model_labels(record$models, fit$setup$table$lists), df = record$df,
+    logLik = record$log_likelihood, AIC = scores$AIC, BIC = scores$BIC,
+    weight = akaike_weights(scores$AIC, record$eligible), estimate = record$estimate,
+    status = record$status, visited = rows %in% record$route,
+    chosen = rows == record$route[length(record$route)]
+  )
+}
+
+path_scores <- function(fit) {
+  record <- fit$search$record
+  misfit <- -2 * record$log_likelihood
+  list(AIC = misfit + 2 * record$df, BIC = misfit + log(sum(fit$result$seen)) * record$df)
+}
+
+akaike_weights <- function(aic, eligible) {
+  weights <- numeric(length(aic))
+  weights[eligible] <- exp((min(aic[eligible], Inf) - aic[eligible]) / 2)
+  if (any(eligible)) weights / sum(weights) else weights
+}
+
+search_text <- function(rules) {
+  kind <- c(
+    forward = "a forward search", backward = "a backward search", exhaustive = "an exhaustive search",
+    backward_forward = "a backward and then forward search", both = "a search both ways"
+  )
+  text <- vapply(rules, function(rule) paste(kind[[rule$direction]], "by", rule$criterion), "")
+  paste(text, collapse = ", then ")
+}
+
+search_notes <- function(fit, in_full) {
+  if (is.null(fit$search)) {
+    return(NULL)
+  }
+  c(
+    paste0("Chosen in ", search_text(fit$search$rules), ", among ",
+           count_of(length(fit$search$record$step), "model"), ". The interval ignores the search ",
+           "and is too narrow; `bootstrap_size()` gives one that allows for it."),
+    if (in_full) rival_note(fit)
+  )
+}
+
+# How far the estimate ranges among the models within 2 and 4 of the best score.
+rival_note <- function(fit) {
+  record <- fit$search$record
+  criterion <- fit$search$rules[[length(fit$search$rules)]]$criterion
+  score <- path_scores(fit)[[criterion]]
+  gap <- score - min(score[record$eligible], Inf)
+  sentence <- function(within) {
+    close <- which(gap <= within & record$status %in% statuses[1:3])
+    if (length(close) > 1) {
+      ends <- range(record$estimate[close])
+      paste0("The ", format_number(length(close)), " models tried within ", within, " of the best ",
+             criterion, " give estimates from ", format_interval(ends[1], ends[2]), ".")
+    }
+  }
+  text <- c(sentence(2), if (sum(gap > 2 & gap <= 4, na.rm = TRUE) > 0) sentence(4))
+  if (any(record$eligible)) {
+    if (is.null(text)) "No other model tried fits about as well." else paste(text, collapse = " ")
+  }
+}
