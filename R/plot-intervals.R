@@ -1,0 +1,123 @@
+# Estimates with their intervals: across models, and across the values of a held coefficient.
+
+#' @rdname plot_results
+#' @export
+plot.ctmcmse_comparison <- function(x, ...) {
+  check_dots(...)
+  check_ggplot()
+  table <- interval_rows(x, "model", environment())
+  table$x <- rev(seq_len(nrow(table)))
+  figures <- ggplot2::dup_axis(labels = comparison_text(table))
+  notes <- c(
+    interval_notes(table, "models"),
+    if ("warning" %in% table$status) "Where Rcapture warns, its estimate may not exist."
+  )
+  ggplot2::ggplot(table, ggplot2::aes(.data$x, .data$estimate)) +
+    interval_layers(table) +
+    ggplot2::scale_x_continuous(NULL, table$x, labels = wrap_text(table$model, 28),
+                                limits = c(0.6, nrow(table) + 0.4), sec.axis = figures) +
+    size_scale("y", c(table$estimate, table$lower, table$upper)) +
+    edge_coordinates(flip = TRUE) +
+    plot_finish(notes)
+}
+
+comparison_text <- function(table) {
+  interval <- sub("^none$", "no interval", format_interval(table$lower, table$upper))
+  remark <- ifelse(table$status %in% c("ok", "unbounded", NA), "",
+                   paste0("\n  ", gsub("\n", "\n  ", wrap_text(table$status, 30))))
+  paste0("  ", format_size(table$estimate), " (", interval, ")", remark)
+}
+
+#' @rdname plot_results
+#' @export
+plot.ctmcmse_sensitivity <- function(x, ...) {
+  check_dots(...)
+  check_ggplot()
+  table <- interval_rows(x, c("coefficient", "value"), environment())
+  term <- unique(table$coefficient)
+  if (length(term) != 1) {
+    stop_argument("x", "the sensitivity to one coefficient", environment())
+  }
+  share <- term == "(entry_share)"
+  table$x <- if (share) stats::plogis(table$value) else exp(table$value)
+  endless <- table$x == Inf
+  table <- table[!endless, ][order(table$x[!endless]), ]
+  logged <- !share && all(table$x > 0)
+  notes <- c(
+    interval_notes(table, "values"), partial_note(table),
+    tally_note(endless, "values", "is infinite and not drawn", "are infinite and not drawn")
+  )
+  ggplot2::ggplot(table, ggplot2::aes(.data$x, .data$estimate)) +
+    sensitivity_curve(table) +
+    interval_layers(table) +
+    ggplot2::scale_x_continuous(trans = if (logged) "log10" else "identity", labels = axis_numbers) +
+    ggplot2::expand_limits(x = table$x) +
+    size_scale("y", c(table$estimate, table$lower, table$upper)) +
+    edge_coordinates() +
+    plot_finish(notes, x = wrap_text(paste0("Value of ", term, if (logged) " (log scale)"), 80))
+}
+
+# The curve and its band break wherever a number is not finite, or the strata in the total change.
+sensitivity_curve <- function(table) {
+  strata <- if (is.null(table[["note"]])) 0 else cumsum(c(0, table$note[-1] != table$note[-nrow(table)]))
+  runs <- function(kept) {
+    table$run <- cumsum(!kept) + strata
+    table <- table[kept, ]
+    table[table$run %in% table$run[duplicated(table$run)], ]
+  }
+  list(
+    ggplot2::geom_ribbon(ggplot2::aes(ymin = .data$lower, ymax = .data$upper, group = .data$run),
+                         runs(is.finite(table$lower + table$upper)), alpha = 0.25,
+                         fill = plot_colours[["light"]]),
+    ggplot2::geom_line(ggplot2::aes(group = .data$run), runs(is.finite(table$estimate)),
+                       colour = plot_colours[["main"]])
+  )
+}
+
+partial_note <- function(table) {
+  notes <- table[["note"]]
+  if (any(nzchar(notes))) {
+    paste0("At ", count_of(sum(nzchar(notes)), "value"), " (crosses) the total ",
+           enumerate(unique(notes[nzchar(notes)]), "or"), ".")
+  }
+}
+
+# Rows and columns can be taken from these tables without changing their class.
+interval_rows <- function(x, columns, call) {
+  columns <- c(columns, "estimate", "lower", "upper", "status")
+  if (nrow(x) == 0 || !all(columns %in% names(x))) {
+    stop_argument("x", paste("a table with at least one row and", name_all(columns)), call)
+  }
+  table <- as.data.frame(x)
+  partial <- if (is.null(table[["note"]])) FALSE else nzchar(table$note)
+  table$doubtful <- partial | grepl("^(warning|total )", table$status)
+  table
+}
+
+# A limit that is missing leaves out its own half of the interval.
+interval_layers <- function(table) {
+  table$start <- ifelse(is.na(table$lower), table$estimate, table$lower)
+  table$end <- ifelse(is.na(table$upper), table$estimate, table$upper)
+  spans <- table[is.finite(table$start) & !is.na(table$end) & table$start < table$end, ]
+  span <- ggplot2::aes(y = .data$start, xend = .data$x, yend = .data$end)
+  points <- table[is.finite(table$estimate), ]
+  list(
+    ggplot2::geom_segment(span, spans[spans$end < Inf, ], colour = plot_colours[["main"]]),
+    ggplot2::geom_segment(span, spans[spans$end == Inf, ], colour = plot_colours[["accent"]],
+                          arrow = arrow_head(2.5)),
+    ggplot2::geom_point(data = points, shape = ifelse(points$doubtful, 4, 16), size = 2.4,
+                        colour = plot_colours[["main"]])
+  )
+}
+
+interval_notes <- function(table, things) {
+  c(
+    "Points are estimates and lines their intervals.",
+    if (any(table$upper %in% Inf & !is.na(table$lower))) "An arrow has no upper limit.",
+    tally_note(table$estimate %in% Inf, things, "gives an unbounded size, which has no point",
+               "give an unbounded size, which has no point"),
+    tally_note(is.na(table$estimate), things, "gives no estimate", "give no estimate"),
+    tally_note(!is.na(table$estimate) & is.na(table$lower + table$upper), things,
+               "lacks one or both limits", "lack one or both limits")
+  )
+}

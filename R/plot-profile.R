@@ -1,0 +1,48 @@
+# The profile likelihood of the size.
+
+plot_profile <- function(fit, s, level, call) {
+  if (is.na(fit$result$hidden[s])) {
+    check_sized(fit, s, call)
+  }
+  size <- population_size(fit, level)[s, ]
+  curve <- profile_curve(fit, s, size)
+  notes <- c(
+    "The interval holds the sizes at which the curve is below the dotted line.",
+    if (size$upper %in% Inf) "It has no upper limit, and runs on beyond the plot.",
+    status_note(size$status),
+    tally_note(is.na(curve$fall), "points", "could not be computed", "could not be computed"),
+    if (!is.null(fit$search)) "The interval ignores the model search and is too narrow."
+  )
+  ggplot2::ggplot(curve, ggplot2::aes(.data$size, .data$fall)) +
+    interval_band(size) +
+    ggplot2::geom_hline(yintercept = stats::qchisq(level, 1), linetype = "dotted") +
+    ggplot2::geom_line(colour = plot_colours[["main"]], linewidth = 0.8, na.rm = TRUE) +
+    size_scale("x", curve$size) +
+    ggplot2::expand_limits(y = 0) +
+    plot_finish(notes, y = "Twice the fall in log-likelihood", title = stratum_title(fit, s),
+                subtitle = interval_title(size, level))
+}
+
+# Each point starts from the one before, so the curve is traced outwards from the estimate.
+profile_curve <- function(fit, s, size) {
+  hidden <- profile_grid(size)
+  trace <- function(points) {
+    if (length(points) > 0) {
+      setup_job(rs_profile, fit$setup, fit$result$theta, s, points, label = "Profiling")
+    }
+  }
+  below <- hidden < size$hidden
+  fall <- c(rev(trace(rev(hidden[below]))), trace(hidden[!below]))
+  data.frame(size = size$observed + hidden, fall = replace(fall, !is.finite(fall), NA))
+}
+
+# Numbers hidden, evenly spaced in log(1 + m), that reach a little beyond the interval.
+profile_grid <- function(size) {
+  marks <- c(size$lower, size$estimate, size$upper) - size$observed
+  marks <- pmax(marks[is.finite(marks)], 0)
+  ends <- log1p(if (length(marks) > 0) range(marks) else c(0, size$observed))
+  margin <- min(max(diff(ends) / 6, 1e-3), 0.5)
+  from <- ends[1] - if (is.finite(size$lower) && length(marks) > 1) margin else 0.5
+  to <- if (is.finite(size$upper)) ends[2] + margin else log(size$observed + exp(ends[2])) + 4
+  sort(unique(c(expm1(seq(max(from, 0), to, length.out = 60)), marks)))
+}

@@ -1,0 +1,119 @@
+# The colours, scales, labels and captions that the plots share.
+
+#' @importFrom rlang .data
+NULL
+
+# From Okabe and Ito's palette, which colour-blind readers can tell apart.
+plot_colours <- c(main = "#0072B2", accent = "#D55E00", light = "#56B4E9", warm = "#E69F00",
+                  guide = "grey40", faint = "grey88")
+
+check_ggplot <- function(call = rlang::caller_env()) {
+  check_suggested("ggplot2", "for plots", call)
+}
+
+# `notes` are sentences for the caption, and `...` are other labels.
+plot_finish <- function(notes, ...) {
+  caption <- if (length(notes) > 0) wrap_text(paste(notes, collapse = " "), 100)
+  list(
+    ggplot2::labs(..., caption = caption),
+    ggplot2::theme_minimal(),
+    ggplot2::theme(
+      plot.caption = ggplot2::element_text(hjust = 0), plot.caption.position = "plot",
+      plot.title.position = "plot", panel.grid.minor = ggplot2::element_blank(),
+      legend.position = "bottom", plot.margin = ggplot2::margin(8, 14, 6, 6)
+    )
+  )
+}
+
+wrap_text <- function(text, width) {
+  vapply(strwrap(text, width, simplify = FALSE), paste, "", collapse = "\n")
+}
+
+axis_numbers <- function(x) {
+  trimws(formatC(x, digits = 7, format = "fg", big.mark = ","))
+}
+
+is_wide <- function(sizes) {
+  sizes <- sizes[is.finite(sizes)]
+  length(sizes) > 0 && min(sizes) > 0 && max(sizes) > 8 * min(sizes)
+}
+
+# An axis of population sizes, which is logarithmic if they range widely.
+size_scale <- function(axis, sizes, title = "Population size") {
+  scale <- if (axis == "x") ggplot2::scale_x_continuous else ggplot2::scale_y_continuous
+  if (is_wide(sizes)) {
+    scale(paste(title, "(log scale)"), trans = "log10", labels = axis_numbers)
+  } else {
+    scale(title, labels = axis_numbers)
+  }
+}
+
+# The edge of the panel stands for infinity, so marks there must not be cut off.
+edge_coordinates <- function(flip = FALSE) {
+  if (flip) ggplot2::coord_flip(clip = "off") else ggplot2::coord_cartesian(clip = "off")
+}
+
+arrow_head <- function(length = 2) {
+  ggplot2::arrow(angle = 22, length = ggplot2::unit(length, "mm"), type = "closed")
+}
+
+# Lists by name if the longest label takes no more than `room` characters, and else by number.
+set_labels <- function(patterns, lists, room, sep = " + ") {
+  named <- join_lists(patterns, lists, sep)
+  if (max(nchar(unlist(strsplit(named, "\n", fixed = TRUE))), 0) <= room) {
+    return(list(text = named))
+  }
+  numbers <- seq_along(lists)
+  list(text = join_lists(patterns, numbers, ","),
+       key = paste0("Lists: ", paste(numbers, "=", lists, collapse = "; "), "."))
+}
+
+# "3 of 200 replicates: ...", or nothing if no flag is set.
+tally_note <- function(flags, things, one, many) {
+  if (any(flags)) {
+    paste0(format_number(sum(flags)), " of ", format_number(length(flags)), " ", things, " ",
+           if (sum(flags) == 1) one else many, ".")
+  }
+}
+
+stratum_title <- function(fit, s) {
+  if (is_stratified(fit)) paste("Stratum:", stratum_labels(fit)[s])
+}
+
+lacking_note <- function(fit) {
+  lacking <- stratum_labels(fit)[!summed_strata(fit)]
+  if (length(lacking) > 0) {
+    paste0("The total lacks the strata with no estimate: ", enumerate(lacking), ".")
+  }
+}
+
+status_note <- function(status) {
+  c(
+    if ("unbounded" %in% status) "The fit is unbounded: it has no finite estimate of the size.",
+    if ("unidentified" %in% status) "The model is not identified.",
+    if ("boundary" %in% status) "The maximum lies on a boundary."
+  )
+}
+
+# One row of `population_size()`, shaded along the x axis.
+interval_band <- function(size) {
+  ends <- c(size$lower, size$upper)
+  list(
+    if (!anyNA(ends)) {
+      ggplot2::annotate("rect", xmin = ends[1], xmax = ends[2], ymin = -Inf, ymax = Inf,
+                        fill = plot_colours[["warm"]], alpha = 0.15)
+    },
+    if (any(is.finite(ends))) {
+      ggplot2::geom_vline(xintercept = ends[is.finite(ends)], colour = plot_colours[["accent"]],
+                          linetype = "dashed")
+    },
+    if (is.finite(size$estimate)) {
+      ggplot2::geom_vline(xintercept = size$estimate, colour = plot_colours[["accent"]])
+    }
+  )
+}
+
+interval_title <- function(size, level) {
+  paste0("Estimate ", format_size(size$estimate), "; ", format_percent(level), " ", size$method,
+         " interval ", format_interval(size$lower, size$upper))
+}

@@ -1,0 +1,196 @@
+#' Results as tidy data frames
+#'
+#' `tidy()`, `glance()` and `augment()` give plain data frames with broom's column names, ready for
+#' `knitr::kable()`. A number that is infinite or does not exist stays `Inf` or `NA`.
+#'
+#' @section Fits:
+#' * `tidy()` has a row for each coefficient, in the order of [coef()]: `term`, `estimate`,
+#'   `std.error`, and the Wald `statistic` and `p.value` against a coefficient of 0. A fixed or
+#'   infinite coefficient has no test. With strata there is a `stratum`, which is `NA` for a
+#'   common coefficient. `conf.int` adds the Wald limits `conf.low` and `conf.high`.
+#' * `glance()` has one row: the people `observed` and `hidden`; the size's `estimate`, `std.error`,
+#'   `conf.low`, `conf.high`, `method` and `status`; and `logLik`, `AIC`, `BIC`, `deviance`,
+#'   `df.residual` and `nobs`. With strata the size is the total, and `status` names any that it
+#'   lacks.
+#' * `augment()` has a row for each cell that somebody can be seen in, empty ones too: a 0/1 column
+#'   for each list, `count`, `.fitted`, `.resid` and any strata.
+#'
+#' @section Bootstraps:
+#' * `tidy()` is [population_size()] under broom's names: a row for the size, or for each stratum
+#'   and the total.
+#' * `glance()` has one row, of the total. It adds the number of `replicates`, how many were
+#'   `unbounded`, the `failures` that gave no estimate, their `type`, and whether each `searched`.
+#'
+#' @section Studies:
+#' * `tidy()` has a row for each method, as described in [simulation_study()].
+#' * `glance()` has one row: the true `size`, the numbers of `tables` and `methods`, how many
+#'   results in all were `unbounded` or `failures`, the `conf.level` and the `seed`.
+#'
+#' @param x A fit, or a result of [bootstrap_size()] or [simulation_study()].
+#' @param conf.int Whether to add the limits of an interval.
+#' @param conf.level The confidence level.
+#' @param exponentiate Whether to give estimates and limits as rates and multipliers, not logs.
+#'   `(entry_share)` becomes odds. `std.error` stays on the log scale.
+#' @param method The kind of interval, as in [population_size()].
+#' @param type.residuals `"deviance"`, `"pearson"` or `"response"`.
+#' @param ... Not used.
+#' @return A data frame.
+#' @name tidiers
+#' @examples
+#' fit <- ctmc_mse(count ~ . + gp:wards + hospital:death, stroke, absorbing = "death")
+#' tidy(fit, conf.int = TRUE, exponentiate = TRUE)
+#' glance(fit)
+#' head(augment(fit))
+#' glance(bootstrap_size(fit, replicates = 100, seed = 1))
+NULL
+
+# nolint start: object_name_linter. The arguments are named as in broom and base R.
+
+#' @rdname tidiers
+#' @method tidy ctmcmse_fit
+#' @export
+tidy.ctmcmse_fit <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, ...) {
+  check_dots(...)
+  table <- coefficient_table(opened(x))
+  scale <- if (check_flag(exponentiate, "exponentiate")) exp else identity
+  limits <- scale(wald_limits(table, check_conf_level(conf.level)))
+  statistic <- replace(table$estimate / table$se, table$fixed | is.na(table$se), NA)
+  columns <- c(
+    table[c("term", if (is_stratified(x)) "stratum")],
+    list(estimate = scale(table$estimate), std.error = table$se, statistic = statistic,
+         p.value = 2 * stats::pnorm(-abs(statistic))),
+    if (check_flag(conf.int, "conf.int")) list(conf.low = limits[, 1], conf.high = limits[, 2])
+  )
+  plain_frame(columns, names(columns))
+}
+
+#' @rdname tidiers
+#' @method glance ctmcmse_fit
+#' @export
+glance.ctmcmse_fit <- function(x, conf.level = 0.95, method = "profile", ...) {
+  check_dots(...)
+  level <- check_conf_level(conf.level)
+  data.frame(
+    glance_size(population_size(x, level, method)), logLik = as.numeric(stats::logLik(x)),
+    AIC = stats::AIC(x), BIC = stats::BIC(x), deviance = stats::deviance(x),
+    df.residual = stats::df.residual(x), nobs = stats::nobs(x)
+  )
+}
+
+#' @rdname tidiers
+#' @method augment ctmcmse_fit
+#' @export
+augment.ctmcmse_fit <- function(x, type.residuals = "deviance", ...) {
+  check_dots(...)
+  check_choice(type.residuals, c("deviance", "pearson", "response"), "type.residuals")
+  cells <- fitted_cells(opened(x))
+  values <- list(count = cells$count, .fitted = cells$expected,
+                 .resid = cell_residuals(cells, type.residuals))
+  cell_frame(x$setup$table$lists, cells, values, x$setup$table$strata)
+}
+
+#' @rdname tidiers
+#' @method tidy ctmcmse_bootstrap
+#' @export
+tidy.ctmcmse_bootstrap <- function(x, conf.int = TRUE, conf.level = 0.95, method = NULL, ...) {
+  check_dots(...)
+  level <- check_conf_level(conf.level)
+  size <- broom_names(population_size(x, level, method))
+  if (check_flag(conf.int, "conf.int")) size else size[!names(size) %in% broom_limits]
+}
+
+#' @rdname tidiers
+#' @method glance ctmcmse_bootstrap
+#' @export
+glance.ctmcmse_bootstrap <- function(x, conf.level = 0.95, method = NULL, ...) {
+  check_dots(...)
+  level <- check_conf_level(conf.level)
+  draws <- last_row(opened(x)$replicates$estimate)
+  data.frame(
+    glance_size(population_size(x, level, method)), replicates = length(draws),
+    unbounded = sum(draws %in% Inf), failures = sum(is.na(draws)), type = x$type,
+    searched = x$searched
+  )
+}
+
+#' @rdname tidiers
+#' @method tidy ctmcmse_study
+#' @export
+tidy.ctmcmse_study <- function(x, ...) {
+  check_dots(...)
+  summary(x)
+}
+
+#' @rdname tidiers
+#' @method glance ctmcmse_study
+#' @export
+glance.ctmcmse_study <- function(x, ...) {
+  check_dots(...)
+  table <- summary(x)
+  data.frame(
+    size = x$size, tables = table$tables[1], methods = nrow(table),
+    unbounded = sum(table$unbounded), failures = sum(table$failures), conf.level = x$level,
+    seed = x$seed
+  )
+}
+
+#' A summary as a data frame
+#'
+#' @param x The `summary()` of a fit or of a bootstrap.
+#' @param what The part to return. A fit has `"coefficients"`, on their natural scale, `"size"` and
+#'   `"statistics"`. A bootstrap has `"size"`, and how often each of the `"terms"`, `"models"` and
+#'   `"statuses"` came up.
+#' @param row.names,optional,... Not used.
+#' @return A data frame.
+#' @name summary_frames
+#' @examples
+#' best <- select_model(ctmc_mse(count ~ ., stroke, absorbing = "death"), threshold = 2)
+#' as.data.frame(summary(best))
+#' as.data.frame(summary(best), what = "statistics")
+#' as.data.frame(summary(bootstrap_size(best, replicates = 50, seed = 1)))
+NULL
+
+#' @rdname summary_frames
+#' @method as.data.frame summary.ctmcmse_fit
+#' @export
+as.data.frame.summary.ctmcmse_fit <- function(x, row.names = NULL, optional = FALSE, ...,
+                                              what = "coefficients") {
+  check_choice(what, c("coefficients", "size", "statistics"), "what")
+  part <- opened(x)[[what]]
+  plain_frame(as.list(part), names(part))
+}
+
+#' @rdname summary_frames
+#' @method as.data.frame summary.ctmcmse_bootstrap
+#' @export
+as.data.frame.summary.ctmcmse_bootstrap <- function(x, row.names = NULL, optional = FALSE, ...,
+                                                    what = "terms") {
+  check_choice(what, c("terms", "models", "statuses", "size"), "what")
+  opened(x)[[what]]
+}
+
+# nolint end
+
+check_conf_level <- function(level, call = rlang::caller_env()) {
+  if (!is_number(level) || level <= 0 || level >= 1) {
+    stop_argument("conf.level", "a number between 0 and 1, such as 0.95", call)
+  }
+  as.numeric(level)
+}
+
+broom_limits <- c("conf.low", "conf.high")
+
+broom_names <- function(size) {
+  names(size)[match(c("se", "lower", "upper"), names(size))] <- c("std.error", broom_limits)
+  size
+}
+
+# The last row of `population_size()`, with the same columns whether or not there are strata.
+glance_size <- function(size) {
+  total <- broom_names(size[nrow(size), ])
+  if (any(nzchar(total[["note"]]))) {
+    total$status <- paste("total", total$note)
+  }
+  row.names(total) <- NULL
+  total[c("observed", "hidden", "estimate", "std.error", broom_limits, "method", "status")]
+}
