@@ -15,11 +15,12 @@ plot.ctmcmse_bootstrap <- function(x, level = 0.95, method = NULL, stratum = NUL
   finite <- data.frame(estimate = draws[is.finite(draws)])
   notes <- c(replicate_notes(draws, x$searched), if (is.null(stratum)) lacking_note(x$fit),
              if (size$upper %in% Inf) "The interval has no upper limit.")
+  bars <- ggplot2::geom_histogram(bins = min(max(ceiling(2 * sqrt(nrow(finite))), 30), 60),
+                                  fill = plot_colours[["main"]], colour = "white", linewidth = 0.2)
   ggplot2::ggplot(finite, ggplot2::aes(.data$estimate)) +
-    ggplot2::geom_histogram(bins = min(max(ceiling(1.5 * sqrt(nrow(finite))), 10), 60),
-                            fill = plot_colours[["main"]], colour = "white", linewidth = 0.2) +
-    interval_band(size) +
-    size_scale("x", c(draws, size$estimate)) +
+    interval_band(size, bars) +
+    size_scale("x", c(finite$estimate, size$estimate)) +
+    ggplot2::scale_y_continuous(breaks = whole_ticks, labels = axis_numbers) +
     plot_finish(notes, y = "Replicates", title = if (!is.null(stratum)) stratum_title(x$fit, row),
                 subtitle = interval_title(size, level))
 }

@@ -12,16 +12,16 @@ plot_cells <- function(fit, stratum, call) {
     tally_note(cells$far, "cells", "has a deviance residual beyond 2 (triangle)",
                "have a deviance residual beyond 2 (triangles)"),
     if (panels > 12) paste("All", format_number(panels), "strata are drawn together."),
-    shown$notes, labels$key
+    shown$notes
   )
   ggplot2::ggplot(cells, ggplot2::aes(.data$expected, .data$count)) +
     ggplot2::geom_abline(colour = plot_colours[["guide"]]) +
     cell_points() +
-    ggplot2::geom_text(ggplot2::aes(label = paste0("  ", .data$label, "  ")), worst, size = 2.8,
-                       hjust = "inward", check_overlap = TRUE) +
+    ggplot2::geom_text(ggplot2::aes(label = .data$label), worst, size = 2.8, hjust = "inward",
+                       vjust = ifelse(worst$residual > 0, -0.9, 1.8), check_overlap = TRUE) +
     count_scales(max(cells$count, cells$expected)) +
     (if (panels %in% 2:12) ggplot2::facet_wrap("stratum", labeller = ggplot2::label_wrap_gen(30))) +
-    plot_finish(notes, subtitle = shown$title)
+    plot_finish(notes, subtitle = shown$title, key = labels$key)
 }
 
 plot_residuals <- function(fit, stratum, top, call) {
@@ -40,14 +40,15 @@ plot_residuals <- function(fit, stratum, top, call) {
     if (nrow(all) > top) {
       paste0("The ", format_number(top), " largest of ", format_number(nrow(all)), " are shown.")
     },
-    shown$notes, labels$key
+    shown$notes
   )
   guide <- plot_colours[["guide"]]
   ggplot2::ggplot(cells, ggplot2::aes(.data$residual, .data$cell)) +
     ggplot2::geom_vline(xintercept = c(-2, 2), linetype = "dashed", colour = guide) +
     ggplot2::geom_segment(ggplot2::aes(xend = 0, yend = .data$cell), colour = guide) +
     cell_points() +
-    plot_finish(notes, x = "Deviance residual", y = NULL, subtitle = shown$title) +
+    plot_finish(notes, x = "Deviance residual", y = NULL, subtitle = shown$title,
+                key = labels$key) +
     ggplot2::theme(axis.text.y = ggplot2::element_text(size = 8))
 }
 
@@ -65,10 +66,15 @@ shown_cells <- function(fit, stratum, call) {
   if (is_stratified(fit)) {
     cells$stratum <- factor(cells$stratum, s, stratum_labels(fit)[s])
   }
+  unsized <- stratum_labels(fit)[!is.finite(fit$result$hidden)]
   list(cells = cells[!lost, ], title = if (length(s) == 1) stratum_title(fit, s), notes = c(
     tally_note(lost, "cells", "has no fitted value and is not drawn",
                "have no fitted value and are not drawn"),
-    if (length(s) == 1) status_note(fit$result$status[s]) else lacking_note(fit)
+    if (length(s) == 1) {
+      status_note(fit$result$status[s])
+    } else if (length(unsized) > 0) {
+      paste0("The size has no finite estimate in ", name_all(unsized), ".")
+    }
   ))
 }
 
@@ -82,10 +88,13 @@ cell_points <- function() {
 }
 
 count_scales <- function(most) {
-  breaks <- unique(signif(round(most * c(0, 0.04, 0.2, 0.5, 0.9)), 1))
+  breaks <- 0
+  for (tick in c(1, 2, 5) %o% 10^(0:ceiling(log10(most)))) {
+    if (sqrt(tick) - sqrt(max(breaks)) > sqrt(most) / 7) breaks <- c(breaks, tick)
+  }
   scale <- function(axis, title) {
     axis(paste(title, "count (square-root scale)"), limits = c(0, most), breaks = breaks,
-         labels = axis_numbers)
+         labels = axis_numbers, expand = c(0.07, 0))
   }
   list(scale(ggplot2::scale_x_sqrt, "Expected"), scale(ggplot2::scale_y_sqrt, "Observed"))
 }

@@ -15,6 +15,7 @@ can_move <- function(from, to, process) {
 }
 
 # Takes states in order of probability, each with a route from the empty set, while there is room.
+# The first route is taken whatever its length.
 likeliest_states <- function(cells, process, top) {
   if (length(cells$pattern) <= top) {
     return(cells$pattern)
@@ -57,7 +58,7 @@ chain_nodes <- function(patterns, model) {
   across <- tabulate(x + 1)[x + 1]
   crowded <- any(across * box_height(pmax(x, 1)) > 0.95)
   labels <- set_labels(patterns, model$lists, if (crowded) 0 else 44 / (max(x) + 0.4), "\n")
-  text <- replace(labels$text, patterns == 0L, "no list")
+  text <- replace(labels$text, patterns == 0L, if (max(x) > 5) "no\nlist" else "no list")
   if (!is.null(labels$key)) {
     text <- gsub("(([0-9]+,){3})", "\\1\n", text)
   }

@@ -13,12 +13,15 @@ plot_fitted_chain <- function(fit, stratum, top, call) {
 
 plot_chain <- function(model, top, call, title = NULL) {
   cells <- model_probabilities(model, 1, call)
+  if (is.null(top)) {
+    top <- if (length(cells$pattern) <= 16) 16 else 12
+  }
   patterns <- likeliest_states(cells, model$process, top)
   nodes <- chain_nodes(patterns, model)
   edges <- place_edges(chain_edges(patterns, model), nodes$states)
   notes <- c(
-    "Arrows give the rate per period of joining a list.",
-    omitted_note(cells, patterns), rate_notes(edges$rate), process_notes(model), nodes$key
+    "Arrows show the rate per period of joining a list.",
+    omitted_note(cells, patterns), rate_notes(edges$rate), process_notes(model)
   )
   ggplot2::ggplot() +
     edge_layers(edges) +
@@ -27,18 +30,21 @@ plot_chain <- function(model, top, call, title = NULL) {
     ggplot2::scale_y_continuous(NULL, breaks = NULL, limits = 0:1, expand = c(0.01, 0),
                                 oob = function(x, range) x) +
     edge_coordinates() +
-    plot_finish(notes, subtitle = title)
+    plot_finish(notes, subtitle = title, key = nodes$key)
 }
 
+# Paul Tol's colours that are dark enough for text. They tie each label to its arrow.
+edge_colours <- c("#332288", "#117733", "#CC6677", "#0077BB", "#882255", "#997700", "#555555")
+
 edge_layers <- function(edges) {
+  colours <- edge_colours[(edges$list - 1) %% length(edge_colours) + 1]
   ends <- ggplot2::aes(.data$x, .data$y, xend = .data$xend, yend = .data$yend)
   list(
     ggplot2::geom_segment(ends, edges, linetype = ifelse(edges$rate %in% 0, "dotted", "solid"),
-                          colour = plot_colours[["guide"]], linewidth = 0.35,
-                          arrow = arrow_head(1.6)),
+                          colour = colours, linewidth = 0.35, arrow = arrow_head(1.6)),
     ggplot2::geom_label(ggplot2::aes(.data$label_x, .data$label_y, label = rate_text(.data$rate)),
                         edges, size = if (nrow(edges) > 14) 2.4 else 3, label.size = NA,
-                        label.padding = ggplot2::unit(0.08, "lines"))
+                        colour = colours, label.padding = ggplot2::unit(0.08, "lines"))
   )
 }
 

@@ -8,10 +8,13 @@ plot.ctmcmse_comparison <- function(x, ...) {
   table <- interval_rows(x, "model", environment())
   table$x <- rev(seq_len(nrow(table)))
   figures <- ggplot2::dup_axis(labels = comparison_text(table))
+  warned <- table$status %in% "warning"
   notes <- c(
     interval_notes(table, "models"),
-    if ("warning" %in% table$status) "Where Rcapture warns, its estimate may not exist."
+    if (any(table$partial)) "A cross is a total that lacks a stratum.",
+    if (any(warned)) "An estimate with a warning from Rcapture may not exist, and is not drawn."
   )
+  table[warned, c("estimate", "lower", "upper")] <- NA_real_
   ggplot2::ggplot(table, ggplot2::aes(.data$x, .data$estimate)) +
     interval_layers(table) +
     ggplot2::scale_x_continuous(NULL, table$x, labels = wrap_text(table$model, 28),
@@ -50,8 +53,9 @@ plot.ctmcmse_sensitivity <- function(x, ...) {
   ggplot2::ggplot(table, ggplot2::aes(.data$x, .data$estimate)) +
     sensitivity_curve(table) +
     interval_layers(table) +
-    ggplot2::scale_x_continuous(trans = if (logged) "log10" else "identity", labels = axis_numbers) +
-    ggplot2::expand_limits(x = table$x) +
+    ggplot2::scale_x_continuous(trans = if (logged) "log10" else "identity", n.breaks = 7,
+                                labels = axis_numbers) +
+    ggplot2::geom_blank(ggplot2::aes(y = NULL)) +
     size_scale("y", c(table$estimate, table$lower, table$upper)) +
     edge_coordinates() +
     plot_finish(notes, x = wrap_text(paste0("Value of ", term, if (logged) " (log scale)"), 80))
@@ -59,7 +63,8 @@ plot.ctmcmse_sensitivity <- function(x, ...) {
 
 # The curve and its band break wherever a number is not finite, or the strata in the total change.
 sensitivity_curve <- function(table) {
-  strata <- if (is.null(table[["note"]])) 0 else cumsum(c(0, table$note[-1] != table$note[-nrow(table)]))
+  notes <- table[["note"]]
+  strata <- cumsum(c(0, notes[-1] != notes[-length(notes)]))
   runs <- function(kept) {
     table$run <- cumsum(!kept) + strata
     table <- table[kept, ]
@@ -84,13 +89,16 @@ partial_note <- function(table) {
 
 # Rows and columns can be taken from these tables without changing their class.
 interval_rows <- function(x, columns, call) {
-  columns <- c(columns, "estimate", "lower", "upper", "status")
+  sizes <- c("estimate", "lower", "upper")
+  columns <- c(columns, sizes, "status")
   if (nrow(x) == 0 || !all(columns %in% names(x))) {
     stop_argument("x", paste("a table with at least one row and", name_all(columns)), call)
   }
   table <- as.data.frame(x)
-  partial <- if (is.null(table[["note"]])) FALSE else nzchar(table$note)
-  table$doubtful <- partial | grepl("^(warning|total )", table$status)
+  if (!all(vapply(table[sizes], is.numeric, TRUE))) {
+    stop_argument("x", paste("a table with numbers in", name_all(sizes)), call)
+  }
+  table$partial <- if (is.null(x[["note"]])) grepl("^total ", x$status) else nzchar(x$note)
   table
 }
 
@@ -105,7 +113,7 @@ interval_layers <- function(table) {
     ggplot2::geom_segment(span, spans[spans$end < Inf, ], colour = plot_colours[["main"]]),
     ggplot2::geom_segment(span, spans[spans$end == Inf, ], colour = plot_colours[["accent"]],
                           arrow = arrow_head(2.5)),
-    ggplot2::geom_point(data = points, shape = ifelse(points$doubtful, 4, 16), size = 2.4,
+    ggplot2::geom_point(data = points, shape = ifelse(points$partial, 4, 16), size = 2.4,
                         colour = plot_colours[["main"]])
   )
 }

@@ -5,7 +5,7 @@
 plot.ctmcmse_description <- function(x, top = NULL, ...) {
   check_dots(...)
   check_ggplot()
-  top <- check_top(top, 24)
+  top <- check_top(top, 25)
   lists <- x$sizes$list
   pooled <- sum_by_key(x$table$pattern, x$table$count, 2^length(lists))
   all <- data.frame(pattern = pooled$key, count = pooled$count)[order(-pooled$count), ]
@@ -14,7 +14,7 @@ plot.ctmcmse_description <- function(x, top = NULL, ...) {
   bars$x <- seq_len(nrow(bars))
   tallest <- max(bars$count)
   rows <- -tallest * min(0.13, 1.3 / length(lists)) * seq_along(lists)
-  ticks <- Filter(function(tick) tick == round(tick) && tick <= tallest, pretty(c(0, tallest), 4))
+  ticks <- whole_ticks(c(0, tallest))
   names <- paste0(lists, " (", format_number(x$sizes$size), ")")
   ggplot2::ggplot(bars, ggplot2::aes(.data$x, .data$count)) +
     ggplot2::geom_col(fill = plot_colours[["main"]], width = 0.7) +

@@ -10,13 +10,16 @@ plot_profile <- function(fit, s, level, call) {
     "The interval holds the sizes at which the curve is below the dotted line.",
     if (size$upper %in% Inf) "It has no upper limit, and runs on beyond the plot.",
     status_note(size$status),
+    if (size$estimate == Inf && any(diff(curve$fall) > 1e-3, na.rm = TRUE)) {
+      "The curve is of the multinomial likelihood, which here peaks at a finite size all the same."
+    },
     tally_note(is.na(curve$fall), "points", "could not be computed", "could not be computed"),
     if (!is.null(fit$search)) "The interval ignores the model search and is too narrow."
   )
+  line <- ggplot2::geom_line(colour = plot_colours[["main"]], linewidth = 0.8, na.rm = TRUE)
   ggplot2::ggplot(curve, ggplot2::aes(.data$size, .data$fall)) +
-    interval_band(size) +
+    interval_band(size, line) +
     ggplot2::geom_hline(yintercept = stats::qchisq(level, 1), linetype = "dotted") +
-    ggplot2::geom_line(colour = plot_colours[["main"]], linewidth = 0.8, na.rm = TRUE) +
     size_scale("x", curve$size) +
     ggplot2::expand_limits(y = 0) +
     plot_finish(notes, y = "Twice the fall in log-likelihood", title = stratum_title(fit, s),

@@ -25,9 +25,18 @@ plot_search <- function(fit, stratum, call) {
   path <- path[!lost, ]
   ggplot2::ggplot(path[order(path$chosen), ], ggplot2::aes(.data$score, .data$estimate)) +
     search_points(nrow(path)) +
+    (if (Inf %in% path$estimate) infinite_edge()) +
     size_scale("y", path$estimate, "Estimated size") +
     edge_coordinates() +
     plot_finish(notes, x = criterion, subtitle = title)
+}
+
+infinite_edge <- function() {
+  list(
+    ggplot2::geom_hline(yintercept = Inf, linetype = "dotted"),
+    ggplot2::annotate("text", x = Inf, y = Inf, label = "infinity", hjust = 1, vjust = 1.8,
+                      size = 3)
+  )
 }
 
 search_points <- function(count) {

@@ -18,7 +18,8 @@ plot.ctmcmse_study <- function(x, ...) {
                         results[is.finite(results$estimate) & !inside, ], shape = 1, size = 1.2) +
     ggplot2::geom_point(ggplot2::aes(y = Inf), table[table$unbounded > 0, ], shape = 17, size = 2.5,
                         colour = plot_colours[["accent"]]) +
-    ggplot2::geom_hline(yintercept = x$size, colour = plot_colours[["accent"]], linetype = "dashed") +
+    ggplot2::geom_hline(yintercept = x$size, colour = plot_colours[["accent"]],
+                        linetype = "dashed") +
     ggplot2::scale_x_continuous(NULL, table$x, labels = method_text(table),
                                 limits = c(0.6, nrow(table) + 0.4)) +
     size_scale("y", c(results$estimate, x$size), "Estimated size") +

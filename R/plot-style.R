@@ -11,9 +11,9 @@ check_ggplot <- function(call = rlang::caller_env()) {
   check_suggested("ggplot2", "for plots", call)
 }
 
-# `notes` are sentences for the caption, and `...` are other labels.
-plot_finish <- function(notes, ...) {
-  caption <- if (length(notes) > 0) wrap_text(paste(notes, collapse = " "), 100)
+# The caption has the sentences `notes` and then any `key` to the lists. `...` are other labels.
+plot_finish <- function(notes, ..., key = NULL) {
+  caption <- paste(wrap_text(c(paste(notes, collapse = " "), key), 95), collapse = "\n")
   list(
     ggplot2::labs(..., caption = caption),
     ggplot2::theme_minimal(),
@@ -33,19 +33,38 @@ axis_numbers <- function(x) {
   trimws(formatC(x, digits = 7, format = "fg", big.mark = ","))
 }
 
+whole_ticks <- function(limits) {
+  ticks <- pretty(limits, 4)
+  ticks[ticks == round(ticks) & ticks <= limits[2]]
+}
+
 is_wide <- function(sizes) {
   sizes <- sizes[is.finite(sizes)]
   length(sizes) > 0 && min(sizes) > 0 && max(sizes) > 8 * min(sizes)
 }
 
-# An axis of population sizes, which is logarithmic if they range widely.
+# An axis of population sizes, which is logarithmic if they range widely. If any is infinite, the
+# axis ends in a gap with no ticks, so that a mark on the edge is not read as a number.
 size_scale <- function(axis, sizes, title = "Population size") {
   scale <- if (axis == "x") ggplot2::scale_x_continuous else ggplot2::scale_y_continuous
-  if (is_wide(sizes)) {
-    scale(paste(title, "(log scale)"), trans = "log10", labels = axis_numbers)
-  } else {
-    scale(title, labels = axis_numbers)
+  wide <- is_wide(sizes)
+  endless <- Inf %in% sizes
+  scale(
+    if (wide) paste(title, "(log scale)") else title, trans = if (wide) "log10" else "identity",
+    breaks = if (endless) finite_ticks(sizes, wide) else ggplot2::waiver(),
+    minor_breaks = NULL, labels = axis_numbers,
+    expand = ggplot2::expansion(c(0.05, if (endless) 0.2 else 0.05))
+  )
+}
+
+finite_ticks <- function(sizes, wide) {
+  sizes <- sizes[is.finite(sizes)]
+  if (length(sizes) == 0) {
+    return(NULL)
   }
+  steps <- if (max(sizes) > 300 * min(sizes)) 1 else c(1, 2, 5)
+  ticks <- if (wide) c(steps %o% 10^(0:log10(max(sizes)))) else pretty(sizes)
+  ticks[ticks <= max(sizes)]
 }
 
 # The edge of the panel stands for infinity, so marks there must not be cut off.
@@ -65,7 +84,7 @@ set_labels <- function(patterns, lists, room, sep = " + ") {
   }
   numbers <- seq_along(lists)
   list(text = join_lists(patterns, numbers, ","),
-       key = paste0("Lists: ", paste(numbers, "=", lists, collapse = "; "), "."))
+       key = paste0("Lists: ", paste0(numbers, "=", lists, collapse = "; "), "."))
 }
 
 # "3 of 200 replicates: ...", or nothing if no flag is set.
@@ -91,18 +110,19 @@ status_note <- function(status) {
   c(
     if ("unbounded" %in% status) "The fit is unbounded: it has no finite estimate of the size.",
     if ("unidentified" %in% status) "The model is not identified.",
-    if ("boundary" %in% status) "The maximum lies on a boundary."
+    if ("boundary" %in% status) "A coefficient is on a boundary."
   )
 }
 
-# One row of `population_size()`, shaded along the x axis.
-interval_band <- function(size) {
+# One row of `population_size()`, along the x axis: shading behind `layer`, and lines in front.
+interval_band <- function(size, layer) {
   ends <- c(size$lower, size$upper)
   list(
     if (!anyNA(ends)) {
       ggplot2::annotate("rect", xmin = ends[1], xmax = ends[2], ymin = -Inf, ymax = Inf,
                         fill = plot_colours[["warm"]], alpha = 0.15)
     },
+    layer,
     if (any(is.finite(ends))) {
       ggplot2::geom_vline(xintercept = ends[is.finite(ends)], colour = plot_colours[["accent"]],
                           linetype = "dashed")

@@ -9,9 +9,9 @@
 #' * `"residuals"`: the deviance residual of each cell, or of the `top` largest.
 #' * `"profile"`: twice the fall of the profile log-likelihood at each size, with the interval of
 #'   [population_size()]. The likelihood is the multinomial one, which peaks a little below the
-#'   Poisson estimate. An unbounded fit has a curve that keeps falling, and only a lower limit.
+#'   Poisson estimate. An unbounded fit has only a lower limit.
 #' * `"chain"`: the states of a Markov model, and the rate per period of each move between them.
-#'   A large chain is cut to at most `top` states: the likeliest at the end of the period, each with
+#'   A large chain is cut to about `top` states: the likeliest at the end of the period, each with
 #'   a route to it. Exit, entry and windows are given in the caption. A fit must have a finite size.
 #' * `"search"`: the estimate of every model that [select_model()] tried, against its AIC, or its
 #'   BIC if the search used that. With strata the estimate is the total.
@@ -23,7 +23,8 @@
 #' @param stratum The label or number of a stratum. A profile or chain of a fit with strata needs
 #'   one. `"fit"` and `"residuals"` show all by default.
 #' @param level The confidence level of a profile.
-#' @param top The most residuals (by default 32) or states (16) to show.
+#' @param top The most residuals or states to show. The default is 32 residuals; and all of a
+#'   chain with up to 16 states, or 12 of a larger one.
 #' @param ... Passed to `plot()` by `autoplot()`, and otherwise not used.
 #' @return A ggplot.
 #' @seealso [plot_results] for the plots of other results.
@@ -47,7 +48,7 @@ plot.ctmcmse_fit <- function(x, type = "fit", stratum = NULL, level = 0.95, top 
   fit <- opened(x)
   check_choice(type, c("fit", "residuals", "profile", "chain", "search"), "type")
   level <- check_level(level)
-  top <- check_top(top, if (type == "chain") 16 else 32)
+  top <- check_top(top, if (type != "chain") 32)
   switch(type,
     fit = plot_cells(fit, stratum, call),
     residuals = plot_residuals(fit, stratum, top, call),
@@ -62,7 +63,7 @@ plot.ctmcmse_fit <- function(x, type = "fit", stratum = NULL, level = 0.95, top 
 plot.ctmc_model <- function(x, top = NULL, ...) {
   check_dots(...)
   check_ggplot()
-  top <- check_top(top, 16)
+  top <- check_top(top, NULL)
   plot_chain(opened(x), top, environment())
 }
 
@@ -85,10 +86,11 @@ check_top <- function(top, default, call = rlang::caller_env()) {
 #'   last estimate within 1.5 box lengths.
 #'
 #' The edge of the panel stands for infinity. What is infinite or missing is marked there or counted
-#' in the caption. Sizes that range over more than a factor of 8 get a log scale.
+#' in the caption. Sizes that range over more than a factor of 8 get a log scale. A cross is a
+#' total that lacks a stratum. An estimate with a warning from Rcapture is listed and not drawn.
 #'
 #' @param x,object One of the results above.
-#' @param top The most sets of lists to show, largest first. The default is 24.
+#' @param top The most sets of lists to show, largest first. The default is 25.
 #' @param stratum The label or number of a stratum. The default is the total.
 #' @inheritParams population_size
 #' @param ... Passed to `plot()` by `autoplot()`, and otherwise not used.

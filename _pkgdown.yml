@@ -1,0 +1,65 @@
+destination: build/site
+
+template:
+  bootstrap: 5
+
+reference:
+  - title: Overview
+    contents:
+      - ctmcmse-package
+  - title: Read and describe lists
+    contents:
+      - read_lists
+      - list_counts
+      - describe_lists
+  - title: Fit a model
+    contents:
+      - ctmc_mse
+      - loglinear_mse
+      - summary.ctmcmse_fit
+      - fit_methods
+  - title: Choose and compare models
+    contents:
+      - select_model
+      - selection_path
+      - compare_models
+      - anova.ctmcmse_fit
+      - detect_absorbing
+  - title: The size and its uncertainty
+    contents:
+      - population_size
+      - bootstrap_size
+      - size_sensitivity
+  - title: Chains and simulation
+    contents:
+      - ctmc_model
+      - generator_matrix
+      - simulate.ctmc_model
+      - paper_scenario
+      - simulation_study
+  - title: Plots and tables for reports
+    contents:
+      - plot_fit
+      - plot_results
+      - tidiers
+      - summary_frames
+      - reexports
+  - title: Data
+    contents:
+      - stroke
+      - drug_use
+
+articles:
+  - title: Analyses
+    navbar: ~
+    contents:
+      - ctmcmse
+      - stroke
+      - drug-use
+      - rcapture
+      - processes
+  - title: Evidence and methods
+    navbar: Evidence and methods
+    contents:
+      - simulation
+      - methods
