@@ -6,6 +6,9 @@ plot_cells <- function(fit, stratum, call) {
   worst <- cells[utils::head(order(-abs(cells$residual)), min(5, sum(cells$far))), ]
   labels <- set_labels(worst$pattern, fit$setup$table$lists, 24)
   worst$label <- labels$text
+  most <- max(cells$count, cells$expected)
+  # Names run away from the line, unless that would take them off the panel.
+  leftward <- sqrt(worst$expected / most) > ifelse(worst$residual > 0, 0.25, 0.75)
   panels <- length(unique(cells$stratum))
   notes <- c(
     "Each point is a cell, and the line is a perfect fit.",
@@ -17,9 +20,9 @@ plot_cells <- function(fit, stratum, call) {
   ggplot2::ggplot(cells, ggplot2::aes(.data$expected, .data$count)) +
     ggplot2::geom_abline(colour = plot_colours[["guide"]]) +
     cell_points() +
-    ggplot2::geom_text(ggplot2::aes(label = .data$label), worst, size = 2.8, hjust = "inward",
+    ggplot2::geom_text(ggplot2::aes(label = .data$label), worst, size = 2.8, hjust = 1 * leftward,
                        vjust = ifelse(worst$residual > 0, -0.9, 1.8), check_overlap = TRUE) +
-    count_scales(max(cells$count, cells$expected)) +
+    count_scales(most) +
     (if (panels %in% 2:12) ggplot2::facet_wrap("stratum", labeller = ggplot2::label_wrap_gen(30))) +
     plot_finish(notes, subtitle = shown$title, key = labels$key)
 }

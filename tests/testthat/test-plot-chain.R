@@ -76,3 +76,11 @@ test_that("a rate on a boundary is drawn as 0, and a fit with no chain is refuse
   unbounded <- suppressWarnings(ctmc_mse(count ~ . + a:b, sparse))
   expect_error(plot(unbounded, "chain"), class = "ctmcmse_error_no_estimate")
 })
+
+test_that("infinite and undetermined rates are not drawn as numbers", {
+  table <- data.frame(a = c(0, 0, 1, 0, 1), b = c(1, 0, 1, 1, 1), c = c(0, 1, 0, 1, 1),
+                      count = c(30, 20, 12, 8, 4))
+  plot <- plot(ctmc_mse(count ~ . + a:b, table), "chain")
+  expect_equal(drawn_rates(plot)[c("a a+b", "b a+b")], c("a a+b" = "Inf", "b a+b" = "?"))
+  expect_match(caption_of(plot), "rate of Inf.*rate of \\?")
+})

@@ -201,3 +201,10 @@ test_that("bad arguments are refused", {
   expect_error(plot(independent, "residuals", top = 0), class = "ctmcmse_error_argument")
   expect_error(plot(compare_models(independent)[1:2]), class = "ctmcmse_error_argument")
 })
+
+test_that("a fit that failed has no cells to draw", {
+  control <- list(max_iterations = 1, restarts = 0)
+  failed <- suppressWarnings(ctmc_mse(count ~ .^2, stroke, absorbing = "death", control = control))
+  expect_error(plot(failed), class = "ctmcmse_error_no_estimate")
+  expect_error(plot(failed, "residuals"), class = "ctmcmse_error_no_estimate")
+})
