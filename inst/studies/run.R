@@ -1,0 +1,32 @@
+# Runs the simulation studies and writes their summaries to inst/studies/results/, for the vignette
+# "simulation". From the root of the checkout, with the package installed:
+#
+#   Rscript inst/studies/run.R                       all of them
+#   Rscript inst/studies/run.R absorbing detection   some
+#
+# Each study is a script whose last value is its summary. The results depend on the seeds alone.
+
+library(ctmcmse)
+
+folder <- file.path("inst", "studies")
+studies <- c("coverage", "absorbing", "agreement", "detection")
+
+chosen <- commandArgs(trailingOnly = TRUE)
+if (!all(chosen %in% studies)) {
+  stop("The studies are ", toString(studies), ".", call. = FALSE)
+}
+if (!dir.exists(folder)) {
+  stop("Run this from the root of the checkout.", call. = FALSE)
+}
+
+source(file.path(folder, "common.R"))
+for (name in if (length(chosen) > 0) chosen else studies) {
+  message("Study: ", name)
+  started <- proc.time()
+  result <- source(file.path(folder, paste0(name, ".R")), local = new.env())$value
+  numbers <- vapply(result, is.double, TRUE)
+  result[numbers] <- lapply(result[numbers], signif, 6)
+  utils::write.csv(result, file.path(folder, "results", paste0(name, ".csv")), row.names = FALSE)
+  taken <- proc.time() - started
+  message(sprintf("  took %.0f s (%.0f s of processor time)", taken[["elapsed"]], taken[[1]]))
+}
