@@ -5,7 +5,8 @@
 #'
 #' The chi-squared distribution is only a guide when cells are sparse or a fit is on a boundary.
 #' When the smaller model has no exit or entry it lies on the edge of the larger, and the p-value
-#' tends to be too large.
+#' tends to be too large. A fit that is not identified has fewer free parameters than it seems to,
+#' and gets no p-value.
 #'
 #' @param object,... Two or more fits.
 #' @param test Not used: the test is always the likelihood ratio.
@@ -35,13 +36,22 @@ anova.ctmcmse_fit <- function(object, ..., test = NULL) {
   df <- c(NA, -diff(each(stats::df.residual)))
   gain <- c(NA, 2 * diff(each(function(fit) fit$result$log_likelihood)))
   p <- stats::pchisq(gain * sign(df), abs(df), lower.tail = FALSE)
+  unsound <- vapply(fits, function(fit) any(fit$result$status %in% statuses[4:5]), TRUE)
+  p[df %in% 0 | unsound | c(FALSE, unsound[-length(fits)])] <- NA
   table <- data.frame(
     Estimate = each(function(fit) utils::tail(size_moments(fit)$estimate, 1)),
     "Resid. Df" = each(stats::df.residual), "Resid. Dev" = each(stats::deviance), Df = df,
-    Deviance = gain, "Pr(>Chi)" = replace(p, df %in% 0, NA), check.names = FALSE
+    Deviance = gain, "Pr(>Chi)" = p, check.names = FALSE
   )
-  labels <- paste0(names(fits), ": ", vapply(fits, fit_label, ""), collapse = "\n")
-  structure(table, heading = c("Likelihood ratio tests\n", labels), class = c("anova", "data.frame"))
+  labels <- paste0(names(fits), ": ", vapply(fits, tested_label, ""), collapse = "\n")
+  structure(table, heading = c("Likelihood ratio tests\n", labels),
+            class = c("anova", "data.frame"))
+}
+
+tested_label <- function(fit) {
+  flags <- c(intersect(statuses[-1], fit$result$status),
+             if (!all(summed_strata(fit))) "the estimate lacks some strata")
+  paste0(fit_label(fit), if (length(flags) > 0) paste0(" (", paste(flags, collapse = "; "), ")"))
 }
 
 # Whether every model of `small` is one of `large`, or the limit of some.
@@ -53,12 +63,17 @@ is_nested <- function(small, large) {
   outer <- term_states(large, large$table$lists)
   codes <- union(inner$code, outer$code)
   absent <- ifelse(codes %in% special_terms, -Inf, 0)
-  value <- function(states) ifelse(codes %in% states$code, states$value[match(codes, states$code)], absent)
-  reach <- function(states) ifelse(codes %in% states$code, states$reach[match(codes, states$code)], 0)
-  held <- reach(outer) == 0
-  fits_in <- ifelse(held, reach(inner) == 0 & value(inner) == value(outer), reach(inner) <= reach(outer))
+  spread <- function(states) {
+    index <- match(codes, states$code)
+    list(value = ifelse(is.na(index), absent, states$value[index]),
+         reach = ifelse(is.na(index), 0, states$reach[index]))
+  }
+  inner <- spread(inner)
+  outer <- spread(outer)
+  fits_in <- inner$reach <= outer$reach & (outer$reach > 0 | inner$value == outer$value)
   moot <- codes == special_terms[["(entry_rate)"]] & !small$process$entry
-  all(fits_in | moot | spanned_by_directions(codes, reach(inner), reach(outer), value(inner) %in% c(0, NA)))
+  plain <- inner$value %in% c(0, NA)
+  all(fits_in | moot | spanned_by_directions(codes, inner$reach, outer$reach, plain))
 }
 
 same_rules <- function(small, large) {

@@ -14,7 +14,10 @@ population_size.ctmcmse_bootstrap <- function(x, level = 0.95, method = NULL, ..
   for (row in which(is.finite(sizes$estimate))) {
     draws <- boot$replicates$estimate[row, ]
     draws <- draws[!is.na(draws)]
-    at <- if (method == "percentile") tails else shift_tails(tails, draws, sizes$estimate[row], skews[row])
+    at <- tails
+    if (method != "percentile") {
+      at <- shift_tails(tails, draws, sizes$estimate[row], skews[row])
+    }
     limits[row, ] <- pmax(stats::quantile(draws, at, names = FALSE), sizes$observed[row])
     sizes$se[row] <- if (any(draws == Inf)) Inf else stats::sd(draws)
   }
@@ -23,11 +26,13 @@ population_size.ctmcmse_bootstrap <- function(x, level = 0.95, method = NULL, ..
 
 # Efron's adjustment of the tail probabilities, for bias and for the acceleration `skew`.
 shift_tails <- function(tails, draws, estimate, skew) {
-  bias <- stats::qnorm(mean(draws < estimate) + mean(draws == estimate) / 2)
+  # Small tables give many replicates that equal the estimate but for the solver's last digits.
+  tied <- abs(draws - estimate) < min(1e-6 * estimate, 0.01)
+  bias <- stats::qnorm(mean(draws < estimate & !tied) + mean(tied) / 2)
   if (!is.finite(bias) || is.na(skew)) {
     warn_ctmcmse("interval", c(
       "The corrected interval does not exist, and is `NA`.",
-      "Every replicate is on one side of the estimate, or leaving out one person leaves no estimate.",
+      "Every replicate is on one side of the estimate, or it rests on a single person.",
       "Use `method = \"percentile\"`."
     ))
     return(c(NA, NA))

@@ -12,9 +12,10 @@ as.data.frame.ctmcmse_bootstrap <- function(x, row.names = NULL, optional = FALS
   rows <- nrow(replicates$estimate)
   shown <- if (check_flag(strata, "strata")) seq_len(rows) else rows
   replicate <- rep(seq_len(ncol(replicates$estimate)), each = length(shown))
+  labels <- c(stratum_labels(boot$fit), "Total")
   columns <- c(
     list(replicate = replicate),
-    if (length(shown) > 1) list(stratum = rep_len(c(stratum_labels(boot$fit), "Total"), length(replicate))),
+    if (length(shown) > 1) list(stratum = rep_len(labels, length(replicate))),
     list(
       estimate = c(replicates$estimate[shown, ]), status = c(replicates$status[shown, ]),
       terms = model_labels(replicates$models, boot$fit$setup$table$lists)[replicate]
@@ -64,7 +65,11 @@ bootstrap_notes <- function(boot) {
            family_name(boot$fit$setup$family), " model, each ", analysis, ": ",
            enumerate(paste(format_number(counts), names(counts))), "."),
     if ("unbounded" %in% status) "Unbounded replicates count as infinite.",
-    lost_note(boot)
+    lost_note(boot),
+    if (any(boot$fit$result$hidden %in% 0)) {
+      paste0("The model hides nobody", if (is_stratified(boot$fit)) " in some strata",
+             ", which is rarely credible, and the replicates take that as true.")
+    }
   )
 }
 

@@ -29,7 +29,8 @@
 #'   * [population_size()] gives the interval.
 #'   * `as.data.frame()` has a row for each replicate, with its `estimate`, `status` and `terms`.
 #'     With strata these are of the total; `strata = TRUE` adds rows for each stratum.
-#'   * `summary()` has data frames of how often each of the `terms`, `models` and `statuses` came up.
+#'   * `summary()` has data frames of how often each of the `terms`, `models` and `statuses`
+#'     came up.
 #' @export
 #' @examples
 #' best <- select_model(ctmc_mse(count ~ ., stroke, absorbing = "death"), threshold = 2)

@@ -48,9 +48,11 @@ limits_text <- function(fit, limits) {
     verb <- if (length(terms) == 1) ending[1] else ending[2]
     if (length(terms) > 0) paste(name_all(terms), verb)
   }
+  share <- fit$setup$terms == special_terms[["(entry_share)"]]
   paste(c(
     phrase(limits == -Inf, c("goes to 0", "go to 0")),
-    phrase(limits == Inf, c("goes to infinity", "go to infinity")),
+    phrase(limits == Inf & !share, c("goes to infinity", "go to infinity")),
+    phrase(limits == Inf & share, "goes to 1"),
     phrase(is.na(limits), c("is not determined", "are not determined"))
   ), collapse = "; ")
 }

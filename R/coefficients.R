@@ -10,7 +10,8 @@ link_rows <- function(fit, rows) {
   size <- length(fit$setup$terms) + 1
   shared <- nrow(shared_covariance(fit))
   first <- (rows - 1) %% size + 1 + (rows - 1) %/% size * size * shared
-  matrix(fit$result$link[first + rep((seq_len(shared) - 1) * size, each = length(rows))], length(rows))
+  offsets <- rep((seq_len(shared) - 1) * size, each = length(rows))
+  matrix(fit$result$link[first + offsets], length(rows))
 }
 
 within_entries <- function(fit, rows, columns = rows) {
@@ -20,7 +21,8 @@ within_entries <- function(fit, rows, columns = rows) {
 
 odds_covariance <- function(fit) {
   rows <- seq_along(fit$result$seen) * (length(fit$setup$terms) + 1)
-  list(within = within_entries(fit, rows), link = link_rows(fit, rows), shared = shared_covariance(fit))
+  list(within = within_entries(fit, rows), link = link_rows(fit, rows),
+       shared = shared_covariance(fit))
 }
 
 row_variances <- function(fit, rows) {

@@ -17,8 +17,8 @@
 #' @inheritParams population_size
 #' @return A data frame of class `ctmcmse_comparison`, with a row for each model: its label `model`;
 #'   its `kind`; `terms`; `estimate`, `se`, `lower` and `upper`; `deviance` and its `df`; `AIC` and
-#'   `BIC`; the `delta` from the best AIC and the Akaike `weight`; and `status`. With strata the size
-#'   is the total. A model with no estimate comes last, with no weight.
+#'   `BIC`; the `delta` from the best AIC and the Akaike `weight`; and `status`. With strata the
+#'   size is the total. A model with no estimate comes last, with no weight.
 #' @seealso [anova()][anova.ctmcmse_fit] for nested fits.
 #' @export
 #' @examples
@@ -58,7 +58,8 @@ labelled_models <- function(models, expressions, call) {
   }
   labels <- rlang::names2(models)
   for (i in which(!nzchar(labels))) {
-    labels[i] <- if (is.name(expressions[[i]])) as.character(expressions[[i]]) else paste("model", i)
+    given <- expressions[[i]]
+    labels[i] <- if (is.name(given)) as.character(given) else paste("model", i)
   }
   stats::setNames(models, make.unique(labels))
 }
@@ -72,7 +73,8 @@ fit_row <- function(fit, label, level, method) {
     deviance = stats::deviance(fit), df = stats::df.residual(fit), AIC = stats::AIC(fit),
     BIC = stats::BIC(fit), delta = NA_real_, weight = NA_real_,
     status = if (lacking) paste("total", size$note) else size$status,
-    seen = stats::nobs(fit), lists = length(fit$setup$table$lists), likelihood = fit$setup$likelihood,
+    seen = stats::nobs(fit), lists = length(fit$setup$table$lists),
+    likelihood = fit$setup$likelihood,
     signature = 2 * fit$setup$cells * strata_count(fit$setup) -
       2 * sum(stats::dgamma(fit$setup$table$count, fit$setup$table$count + 1, log = TRUE)),
     row.names = NULL

@@ -10,7 +10,8 @@
 #'
 #' @inheritParams ctmc_mse
 #' @param formula The lists, and any interactions that the searches start from.
-#' @param ... Passed to [select_model()], which searches forward by default.
+#' @param ... Passed to [select_model()], which searches forward by default. `directed` applies to
+#'   the Markov models only.
 #' @return A data frame, best first: the `absorbing` list or `"none"`; the `model`, `"markov"` or
 #'   `"loglinear"`; the chosen `terms`; `AIC`, its `delta` from the best and its Akaike `weight`;
 #'   `estimate` and `status`. A model with no estimate comes last, with no weight.
@@ -21,18 +22,27 @@
 detect_absorbing <- function(formula, data, ..., ordered = NULL) {
   check_given(missing(formula), missing(data))
   call <- environment()
+  search <- search_options(list(...), call)
   rules <- list(ordered = ordered, exit = FALSE, entry = FALSE)
-  setup <- new_setup("markov", formula, data, rules, list(common = "none", likelihood = "poisson"), call)
+  options <- list(common = "none", likelihood = "poisson")
+  setup <- new_setup("markov", formula, data, rules, options, call)
   lists <- setup$table$lists
   # A list that others follow cannot be absorbing, nor one that a directed term leads out of.
-  followed <- c(ordered_pairs(setup$process)[, 1], directed_from(setup$terms[is_directed(setup$terms)]))
+  arrows <- setup$terms[is_directed(setup$terms)]
+  followed <- c(ordered_pairs(setup$process)[, 1], directed_from(arrows))
   candidates <- setdiff(seq_along(lists), followed)
+  linear <- setup
+  linear$family <- "loglinear"
+  linear$terms <- setdiff(setup$terms, arrows)
   setups <- c(lapply(candidates, function(j) {
     setup$process$absorbing <- list_bits[j]
     setup
-  }), list(setup, utils::modifyList(setup, list(family = "loglinear", terms = setup$terms[setup$terms > 0]))))
+  }), list(setup, linear))
   fits <- withCallingHandlers(
-    lapply(setups, function(setup) select_model(new_fit(setup, quote(ctmc_mse())), ...)),
+    lapply(setups, function(setup) {
+      search$directed <- if (setup$family == "markov") search[["directed"]]
+      do.call("select_model", c(list(new_fit(setup, quote(ctmc_mse()))), search))
+    }),
     ctmcmse_warning = function(condition) invokeRestart("muffleWarning")
   )
   table <- data.frame(
@@ -43,4 +53,15 @@ detect_absorbing <- function(formula, data, ..., ordered = NULL) {
     status = vapply(fits, function(fit) fit$result$status, "")
   )
   rank_by_aic(table, table$status %in% statuses[1:2])
+}
+
+search_options <- function(options, call) {
+  unknown <- setdiff(names(options), c("", names(formals(select_model))[-1]))
+  if (length(unknown) > 0) {
+    stop_ctmcmse("argument", c(
+      paste0("This function does not take ", name_all(unknown), "."),
+      i = "Other arguments must be those of `select_model()`."
+    ), call = call)
+  }
+  options
 }

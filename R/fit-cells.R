@@ -27,7 +27,10 @@ cell_residuals <- function(cells, type) {
 
 cell_names <- function(fit, cells) {
   histories <- do.call(paste0, unname(as.list(pattern_frame(cells$pattern, fit$setup$table$lists))))
-  if (is_stratified(fit)) paste0(histories, "[", stratum_labels(fit)[cells$stratum], "]") else histories
+  if (!is_stratified(fit)) {
+    return(histories)
+  }
+  paste0(histories, "[", stratum_labels(fit)[cells$stratum], "]")
 }
 
 # The 0/1 columns of some cells, then `values`, then any strata.

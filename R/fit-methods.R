@@ -1,7 +1,7 @@
 #' Methods for a fit
 #'
 #' The usual model methods, for results of [ctmc_mse()], [loglinear_mse()] and [select_model()].
-#' [update()], [AIC()] and [BIC()] work too.
+#' [AIC()] and [BIC()] work too.
 #'
 #' * `coef()` gives logs. A coefficient on a boundary is `-Inf` or `Inf`, and one that the data do
 #'   not determine is `NA`. With strata, a stratum's own coefficients are named as in `a[female]`.
@@ -21,7 +21,8 @@
 #'   expected `"count"` of a cell or its `"probability"` in the whole population.
 #' @param newdata A data frame with a 0/1 column for each list, and any strata.
 #' @param row.names,optional Not used.
-#' @param ... Passed to [population_size()] by `as.data.frame()`, and otherwise not used.
+#' @param ... Passed to [population_size()] by `as.data.frame()`. For `update()`, the
+#'   arguments to change. Otherwise not used.
 #' @return What the generic usually returns.
 #' @name fit_methods
 #' @examples
@@ -92,6 +93,26 @@ df.residual.ctmcmse_fit <- function(object, ...) {
 formula.ctmcmse_fit <- function(x, ...) {
   setup <- opened(x)$setup
   terms_formula(formula_terms(setup), setup$table$lists, setup$count)
+}
+
+#' @rdname fit_methods
+#' @param formula. Changes to the formula, as in `. ~ . + a:b`.
+#' @param evaluate Whether to fit the new model, or only return its call.
+#' @export
+update.ctmcmse_fit <- function(object, formula., ..., evaluate = TRUE) { # nolint
+  call <- opened(object)$call
+  if (!missing(formula.)) {
+    formula <- stats::update(stats::formula(object), formula.)
+    # When each row is a person, there is no left side for a dot to stand for.
+    call$formula <- if (identical(formula[[2]], quote(.))) formula[-2] else formula
+  }
+  changes <- match.call(expand.dots = FALSE)$...
+  if (!all(nzchar(rlang::names2(changes)))) {
+    stop_argument("...", "named arguments of the fit", environment())
+  }
+  arguments <- utils::modifyList(as.list(call)[-1], as.list(changes))
+  call <- as.call(c(call[[1]], arguments))
+  if (evaluate) eval(call, parent.frame()) else call
 }
 
 #' @rdname fit_methods

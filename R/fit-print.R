@@ -56,8 +56,8 @@ print.summary.ctmcmse_fit <- function(x, ...) {
   figures <- format_number(x$statistics, 2)
   cat("\n")
   cat_wrapped(paste0(
-    "Log-likelihood ", figures[1], " (", sub("poisson", "Poisson", x$likelihood), "), AIC ", figures[2],
-    ", BIC ", figures[3], ". Deviance ", figures[4], " on ",
+    "Log-likelihood ", figures[1], " (", sub("poisson", "Poisson", x$likelihood), "), AIC ",
+    figures[2], ", BIC ", figures[3], ". Deviance ", figures[4], " on ",
     count_of(x$statistics[[5]], "degree"), " of freedom."
   ), exdent = 0)
   cat_notes(x$cautions)

@@ -13,7 +13,8 @@ apply_fixed <- function(setup, fixed, call) {
     stop_ctmcmse("fixed", c(
       paste0("`fixed` names ", name_all(names(fixed)[absent | duplicated(codes)]),
              if (any(absent)) ", which the model does not have." else " twice."),
-      i = paste0("The coefficients are ", name_all(term_labels(setup$terms, setup$table$lists)), ".")
+      i = paste0("The coefficients are ", name_all(term_labels(setup$terms, setup$table$lists)),
+                 ".")
     ), call = call)
   }
   hold_terms(setup, codes, as.numeric(fixed), call)
@@ -40,7 +41,8 @@ coefficient_codes <- function(labels, setup, name, call) {
 hold_terms <- function(setup, codes, values, call) {
   share <- codes == special_terms[["(entry_share)"]]
   can_vanish <- is_interaction(codes) | codes == special_terms[["(exit)"]] | share
-  valid <- !is.na(values) & (abs(values) <= 50 | values == -Inf & can_vanish | values == Inf & share)
+  valid <- !is.na(values) &
+    (abs(values) <= 50 | values == -Inf & can_vanish | values == Inf & share)
   if (!all(valid)) {
     stop_ctmcmse("fixed", c(
       paste0(name_all(term_labels(codes[!valid], setup$table$lists)), " cannot be held at ",

@@ -64,7 +64,7 @@ interaction_codes <- function(interactions, lists, call) {
   }
   codes <- term_codes(names(interactions), lists, "interactions", call)
   if (!is_rate_vector(interactions) || !all(is_interaction(codes)) || anyDuplicated(codes)) {
-    stop_argument("interactions", "finite multipliers of at least 0, one for each interaction", call)
+    stop_argument("interactions", "finite multipliers of at least 0, one per interaction", call)
   }
   check_term_limit(codes, call)
 }
@@ -82,10 +82,9 @@ entry_values <- function(entry, call) {
   if (length(entry) != 2 || !setequal(names(entry), c("share", "rate"))) {
     stop_argument("entry", "given as `c(share = , rate = )`", call)
   }
-  c(
-    "(entry_rate)" = log(check_number(entry[["rate"]], "entry[\"rate\"]", 1e-100, 1e100, call = call)),
-    "(entry_share)" = stats::qlogis(check_number(entry[["share"]], "entry[\"share\"]", 0, 1, call = call))
-  )
+  rate <- check_number(entry[["rate"]], "entry[\"rate\"]", 1e-100, 1e100, call = call)
+  share <- check_number(entry[["share"]], "entry[\"share\"]", 0, 1, call = call)
+  c("(entry_rate)" = log(rate), "(entry_share)" = stats::qlogis(share))
 }
 
 # A list that always precedes another in the term adds nothing to it.

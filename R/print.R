@@ -30,10 +30,11 @@ cat_sizes <- function(sizes, level) {
   heading <- paste(format_percent(level), sizes$method[1], "interval")
   interval <- format_interval(sizes$lower, sizes$upper)
   if (nrow(sizes) == 1) {
-    values <- format(format_size(c(sizes$observed, sizes$hidden, sizes$estimate)), justify = "right")
+    values <- format_size(c(sizes$observed, sizes$hidden, sizes$estimate))
+    values <- format(values, justify = "right")
     ending <- if (interval != "none") paste0("   ", heading, ": ", interval)
-    cat(paste0("  ", c("Seen  ", "Hidden", "Total "), "  ", values, c("\n", "\n", "")), ending, "\n",
-        sep = "")
+    cat(paste0("  ", c("Seen  ", "Hidden", "Total "), "  ", values, c("\n", "\n", "")),
+        ending, "\n", sep = "")
     return(invisible())
   }
   columns <- list(

@@ -112,7 +112,8 @@ process_text <- function(process, lists) {
     if (process$absorbing > 0L) paste(enumerate(lists[members_of(process$absorbing)]), "absorbing"),
     if (nrow(pairs) > 0) paste(lists[pairs[, 1]], "before", lists[pairs[, 2]]),
     if (any(partial)) {
-      paste(lists, "recording from", signif(process$opens, 3), "to", signif(process$closes, 3))[partial]
+      spans <- paste(signif(process$opens, 3), "to", signif(process$closes, 3))
+      paste(lists, "recording from", spans)[partial]
     },
     if (process$exit) "unseen exit",
     if (process$entry) "late entry"

@@ -21,7 +21,8 @@
 #' @param criterion `"AIC"` or `"BIC"`.
 #' @param threshold A step must lower the criterion by more than this. Schaller, Titman and McCrea
 #'   call 2 the standard search and 0 the accelerated one. An exhaustive search has no steps.
-#' @param boundary Whether a model with an infinite coefficient can be chosen: `"allow"` or `"skip"`.
+#' @param boundary Whether a model with an infinite coefficient can be chosen: `"allow"` or
+#'   `"skip"`.
 #' @param max_order The most lists in a term that the search adds.
 #' @param max_steps The most steps.
 #' @param keep Terms that every model must have, with their margins: labels such as `"a:b"`, or a
@@ -44,8 +45,8 @@ select_model <- function(fit, direction = "forward", criterion = "AIC", threshol
     criterion = check_choice(criterion, c("AIC", "BIC"), "criterion"),
     threshold = check_number(threshold, "threshold", 0, 1e15),
     boundary = check_choice(boundary, c("allow", "skip"), "boundary"),
-    max_order = check_number(if (is.null(max_order)) Inf else max_order, "max_order", 1, whole = TRUE),
-    max_steps = check_number(if (is.null(max_steps)) Inf else max_steps, "max_steps", 0, whole = TRUE),
+    max_order = check_limit(max_order, "max_order", 1),
+    max_steps = check_limit(max_steps, "max_steps", 0),
     keep = kept_terms(keep, fit$setup, environment()),
     directed = check_flag(directed, "directed")
   )
@@ -53,9 +54,14 @@ select_model <- function(fit, direction = "forward", criterion = "AIC", threshol
     stop_argument("directed", "`FALSE` for a log-linear model", environment())
   }
   if (direction == "exhaustive") {
-    check_model_count(fit$setup, rules, check_number(max_models, "max_models", 1, 1e8), environment())
+    max_models <- check_number(max_models, "max_models", 1, 1e8)
+    check_model_count(fit$setup, rules, max_models, environment())
   }
   announce(run_search(fit, rules))
+}
+
+check_limit <- function(x, name, least, call = rlang::caller_env()) {
+  if (is.null(x)) Inf else check_number(x, name, least, whole = TRUE, call = call)
 }
 
 run_search <- function(fit, rules) {
@@ -95,7 +101,7 @@ kept_terms <- function(keep, setup, call) {
 check_model_count <- function(setup, rules, most, call) {
   count <- core_job(rs_count_models, setup, rules, label = "Counting models", parallel = FALSE)
   if (count$models > most) {
-    number <- if (count$models < 1e15) format_number(count$models) else format(count$models, digits = 2)
+    number <- format(count$models, digits = 2, big.mark = ",", scientific = count$models >= 1e15)
     stop_ctmcmse("too_many_models", c(
       paste0("An exhaustive search would fit ", if (!count$exact) "at least ", number,
              " models, and the limit is ", format_number(most), "."),

@@ -44,8 +44,8 @@ akaike_weights <- function(aic, eligible) {
 
 search_text <- function(rules) {
   kind <- c(
-    forward = "a forward search", backward = "a backward search", exhaustive = "an exhaustive search",
-    backward_forward = "a backward and then forward search", both = "a search both ways"
+    forward = "a forward search", backward = "a backward search", both = "a search both ways",
+    backward_forward = "a backward and then forward search", exhaustive = "an exhaustive search"
   )
   text <- vapply(rules, function(rule) paste(kind[[rule$direction]], "by", rule$criterion), "")
   paste(text, collapse = ", then ")

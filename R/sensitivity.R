@@ -10,9 +10,10 @@
 #' @param values Values on the scale of [coef()]: logs, or a logit for `(entry_share)`. The default
 #'   runs from half to twice the natural value, which is 1 for a term that the model lacks.
 #' @inheritParams population_size
-#' @return A data frame of class `ctmcmse_sensitivity`, with a row for each value: the `coefficient`,
-#'   its `value`, the columns of [population_size()] and the `deviance`. Where the deviance barely
-#'   changes, the data cannot choose between the values. With strata the rows are of the total.
+#' @return A data frame of class `ctmcmse_sensitivity`, with a row for each value: the
+#'   `coefficient`, its `value`, the columns of [population_size()] and the `deviance`. Where the
+#'   deviance barely changes, the data cannot choose between the values. With strata the rows are
+#'   of the total.
 #' @export
 #' @examples
 #' fit <- ctmc_mse(count ~ . + gp:wards + hospital:death, stroke, absorbing = "death", exit = TRUE)
@@ -38,11 +39,10 @@ size_sensitivity <- function(fit, coefficient = NULL, values = NULL, level = 0.9
   rows <- lapply(setups, function(held) {
     refit <- new_fit(held, fit$call)
     size <- utils::tail(population_size(refit, level, method), 1)
-    cbind(size[setdiff(names(size), c("stratum", names(setup$table$strata)))],
-          deviance = stats::deviance(refit))
+    cbind(size[match("observed", names(size)):ncol(size)], deviance = stats::deviance(refit))
   })
-  table <- data.frame(coefficient = term_labels(code, setup$table$lists), value = as.numeric(values),
-                      do.call(rbind, rows), row.names = NULL)
+  table <- data.frame(coefficient = term_labels(code, setup$table$lists),
+                      value = as.numeric(values), do.call(rbind, rows), row.names = NULL)
   class(table) <- c("ctmcmse_sensitivity", "data.frame")
   table
 }

@@ -7,7 +7,8 @@
 summary.ctmcmse_study <- function(object, ...) {
   study <- opened(object)
   methods <- unique(study$results$method)
-  rows <- lapply(split(study$results, factor(study$results$method, methods)), method_summary, study$size)
+  by_method <- split(study$results, factor(study$results$method, methods))
+  rows <- lapply(by_method, method_summary, study$size)
   data.frame(method = methods, do.call(rbind, rows), row.names = NULL)
 }
 
@@ -25,7 +26,8 @@ method_summary <- function(results, size) {
   quartiles <- stats::quantile(ranked, 1:3 / 4, names = FALSE)
   coverage <- mean((results$lower <= size & size <= results$upper) %in% TRUE)
   row <- data.frame(
-    tables = nrow(results), unbounded = sum(ranked == Inf), failures = nrow(results) - length(ranked),
+    tables = nrow(results), unbounded = sum(ranked == Inf),
+    failures = nrow(results) - length(ranked),
     bias = mean(errors), bias_mcse = spread / sqrt(n),
     sd = spread, sd_mcse = stats::sd((errors - mean(errors))^2) / (2 * spread * sqrt(n)),
     rmse = sqrt(mean(errors^2)), q1 = quartiles[1], median = quartiles[2], q3 = quartiles[3],
@@ -47,7 +49,9 @@ print.ctmcmse_study <- function(x, ...) {
   table <- summary(x)
   cat("Simulation study: ", count_of(table$tables[1], "table"), " from a population of ",
       format_number(x$size), "\n\n", sep = "")
-  with_error <- function(value, error) paste0(format_number(value, 1), " (", format_number(error, 1), ")")
+  with_error <- function(value, error) {
+    paste0(format_number(value, 1), " (", format_number(error, 1), ")")
+  }
   cat_table(list(
     Method = table$method, Median = format_size(table$median),
     Bias = with_error(table$bias, table$bias_mcse), SD = with_error(table$sd, table$sd_mcse),

@@ -105,15 +105,23 @@ read_result <- function(result, reading) {
   } else {
     result
   }
-  columns <- c("observed", "estimate", "se", "lower", "upper", "status")
-  if (!is.data.frame(size) || nrow(size) == 0 || !all(columns %in% names(size))) {
-    stop_ctmcmse("method", "The method returned no fit, bootstrap or `population_size()`.", call = NULL)
-  }
-  row <- as.list(size[nrow(size), columns])
+  row <- last_size(size)
   if (any(nzchar(size[["note"]]))) {
     row <- list(message = paste("The total", size$note[nrow(size)]), status = "unidentified")
   }
   c(row, if (inherits(fit, "ctmcmse_fit")) list(AIC = stats::AIC(fit), terms = fit_label(fit)))
+}
+
+# Types are checked, since one method's text would turn every method's column into text.
+last_size <- function(size) {
+  figures <- c("observed", "estimate", "se", "lower", "upper")
+  sound <- is.data.frame(size) && nrow(size) > 0 && all(c(figures, "status") %in% names(size)) &&
+    all(vapply(size[figures], function(x) is.numeric(x) || all(is.na(x)), TRUE))
+  if (!sound) {
+    stop_ctmcmse("method", "The method returned no fit, bootstrap or `population_size()`.",
+                 call = NULL)
+  }
+  c(lapply(size[nrow(size), figures], as.numeric), status = as.character(size$status[nrow(size)]))
 }
 
 warn_of_errors <- function(results) {

@@ -84,7 +84,11 @@ term_codes <- function(labels, lists, name, call) {
       ends <- match_lists(ends, lists, name, call)
       return(directed_code(ends[1], ends[2]))
     }
-    mask_of(match_lists(split_label(label, ":", lists), lists, name, call))
+    members <- match_lists(split_label(label, ":", lists), lists, name, call)
+    if (anyDuplicated(members)) {
+      stop_argument(name, paste("named by terms of different lists, unlike", backtick(label)), call)
+    }
+    mask_of(members)
   }
   if (!is.character(labels) || anyNA(labels) || !all(nzchar(labels))) {
     stop_argument(name, "named by terms, such as \"a:b\"", call)
@@ -94,7 +98,7 @@ term_codes <- function(labels, lists, name, call) {
 
 # A list's own name may hold the separator, so pieces are joined again until they name a list.
 split_label <- function(label, sep, lists) {
-  pieces <- strsplit(label, sep, fixed = TRUE)[[1]]
+  pieces <- strsplit(paste0(label, sep), sep, fixed = TRUE)[[1]]
   tidy <- function(x) if (x %in% lists) x else sub("^`(.*)`$", "\\1", trimws(x))
   names <- character()
   while (length(pieces) > 0) {

@@ -16,7 +16,10 @@ map_blocks <- function(n, task, ..., label, functions = list()) {
   needs <- lapply(unname(functions), function(f) {
     future::getGlobalsAndPackages(f, envir = rlang::fn_env(rlang::as_closure(f)))
   })
-  globals <- do.call(c, lapply(needs, function(need) as.list(unclass(need$globals))))
+  # A function takes its own variables with it, so only a global one of that name is sent.
+  names <- as.character(unique(unlist(lapply(needs, function(need) names(need$globals)))))
+  globals <- mget(Filter(function(name) exists(name, globalenv()), names), globalenv(),
+                  inherits = TRUE)
   packages <- unique(c("ctmcmse", unlist(lapply(needs, `[[`, "packages"))))
   job <- list(run = run_block, task = task, arguments = list(...),
               threads = thread_count("ctmcmse.worker_threads", 1))
@@ -26,7 +29,7 @@ map_blocks <- function(n, task, ..., label, functions = list()) {
     bar$show(max(i - 1 - workers, 0), count)
     future::future(
       quote(.ctmcmse_job$run(.ctmcmse_job)), substitute = FALSE, packages = packages, seed = NULL,
-      globals = c(globals[!duplicated(names(globals))], list(.ctmcmse_job = c(job, block = blocks[i])))
+      globals = c(globals, list(.ctmcmse_job = c(job, block = blocks[i])))
     )
   })
   lapply(futures, future::value)
