@@ -56,8 +56,9 @@
 #'   or the full `"multinomial"`. Only the Poisson AIC is comparable with Rcapture's.
 #' @param control A list with any of these.
 #'   * `restarts`: how many random starts a Markov fit tries besides the usual one. They are seeded
-#'     and leave R's random state alone. By default 2 are tried, when the maximum is not interior.
-#'   * `always_restart`: whether to try them on an interior maximum too. `TRUE` if you set `restarts`.
+#'     and leave R's random state alone. By default they are tried only when the maximum is not
+#'     interior or barely curved: 2 of them, or 10 with directed terms, exit or entry.
+#'   * `always_restart`: whether to try them on every maximum. `TRUE` if you set `restarts`.
 #'   * `max_iterations`: the most iterations from one start, 300 by default.
 #' @param period The start and end of the study, in the units of `windows`. For dates, the default
 #'   runs from the first to the last of them.

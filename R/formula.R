@@ -1,5 +1,4 @@
 # Reads a model formula: which columns are the lists, which is the count, and the terms' codes.
-# `stats::terms()` is not used, since it would spell out all million terms of `.^20`.
 
 read_formula <- function(formula, frame, strata, call) {
   if (is.character(formula)) {
@@ -14,9 +13,9 @@ read_formula <- function(formula, frame, strata, call) {
   side <- formula[[length(formula)]]
   named <- all.vars(side)
   check_known_columns(named[named != "."], names(frame), call)
-  lists <- main_effects(side, dot, call)
+  lists <- main_effects(side, dot, call, named)
   check_list_limit(length(lists), call)
-  columns <- unique(c(lists, named, dot))
+  columns <- unique.default(c(lists, named, dot))
   codes <- expand_terms(side, list(columns = columns, dot = dot, call = call))
   check_main_effects(codes, lists, columns, call)
   list(count = count, lists = lists, dotted = lists[!lists %in% named], codes = codes)
@@ -41,97 +40,6 @@ check_known_columns <- function(named, columns, call) {
       i = paste0("The columns are ", enumerate(backtick(columns), most = 25), ".")
     ), lists = unknown, call = call)
   }
-}
-
-operator_of <- function(side, call) {
-  operator <- if (is.call(side) && is.name(side[[1]])) as.character(side[[1]]) else ""
-  arity <- switch(operator, "(" = 2, "+" = 2:3, "-" = , "*" = , ":" = , "^" = , "%->%" = 3)
-  if (!length(side) %in% arity) {
-    stop_formula(c(
-      paste0("The formula cannot hold `", deparse1(side), "`."),
-      i = "It takes names of lists, `.`, `+`, `-`, `:`, `*`, `^` and `%->%`."
-    ), call)
-  }
-  if (length(side) == 2) "(" else operator
-}
-
-# The names that end up as terms by themselves, in order of appearance.
-main_effects <- function(side, dot, call) {
-  if (is.name(side)) {
-    return(if (side == ".") dot else as.character(side))
-  }
-  if (identical(side, 1)) {
-    return(character())
-  }
-  operator <- operator_of(side, call)
-  left <- main_effects(side[[2]], dot, call)
-  if (operator == "(" || operator == "^") {
-    return(left)
-  }
-  if (operator == "-" && is.numeric(side[[3]])) {
-    stop_formula("The formula cannot drop the intercept: it stands for the population size.", call)
-  }
-  right <- main_effects(side[[3]], dot, call)
-  switch(operator,
-    "+" = , "*" = c(left, right[!right %in% left]),
-    "-" = left[!left %in% right],
-    ":" = left[left %in% right],
-    character()
-  )
-}
-
-# Columns past the 30th are not lists, and share a bit.
-expand_terms <- function(side, scope) {
-  if (is.name(side)) {
-    position <- match(if (side == ".") scope$dot else as.character(side), scope$columns)
-    return(list_bits[replace(position, position > 30L, 30L)])
-  }
-  if (!is.call(side)) {
-    return(integer())
-  }
-  left <- expand_terms(side[[2]], scope)
-  if (length(side) == 2) {
-    return(left)
-  }
-  operator <- as.character(side[[1]])
-  if (operator == "^") {
-    return(power_terms(left, side[[3]], scope$call))
-  }
-  right <- expand_terms(side[[3]], scope)
-  switch(operator,
-    "+" = c(left, right[!right %in% left]),
-    "-" = left[!left %in% right],
-    ":" = cross_terms(left, right, scope$call),
-    "*" = unique(c(left, right, cross_terms(left, right, scope$call))),
-    arrow_terms(left, right, scope$call)
-  )
-}
-
-cross_terms <- function(left, right, call) {
-  if (any(left < 0L, right < 0L)) {
-    stop_formula("A directed term cannot be part of a larger interaction. Add it with `+`.", call)
-  }
-  check_term_limit(unique(bitwOr(rep(left, each = length(right)), right)), call)
-}
-
-power_terms <- function(base, power, call) {
-  if (!is_number(power) || power < 1 || power != round(power)) {
-    stop_formula("A power in the formula must be a positive whole number.", call)
-  }
-  codes <- base
-  for (i in seq_len(min(power, 30) - 1)) {
-    codes <- cross_terms(codes, base, call)
-  }
-  codes
-}
-
-arrow_terms <- function(left, right, call) {
-  from <- match(left, list_bits)
-  to <- match(right, list_bits)
-  if (anyNA(c(from, to))) {
-    stop_formula("`%->%` goes between single lists, as in `a %->% b`.", call)
-  }
-  directed_code(rep(from, each = length(to)), to)
 }
 
 check_main_effects <- function(codes, lists, columns, call) {

@@ -45,7 +45,8 @@ check_control <- function(control, call) {
   if (length(control) == 0) {
     return(default_control)
   }
-  if (!is.list(control) || is.null(names(control)) || !all(names(control) %in% names(default_control))) {
+  known <- rlang::names2(control) %in% names(default_control)
+  if (!is.list(control) || !all(known)) {
     stop_argument("control", paste("a list with any of", name_all(names(default_control))), call)
   }
   # Restarts that the user asks for are run on every fit.

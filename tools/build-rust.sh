@@ -15,6 +15,9 @@ target=${CTMCMSE_TARGET_DIR:-$scratch/target}
 set -- --release --locked --lib --manifest-path rust/Cargo.toml --target-dir "$target"
 [ -n "${CTMCMSE_TARGET_DIR:-}" ] || set -- "$@" --jobs 2
 
+minor=$(rustc --version | sed 's/^rustc 1\.\([0-9]*\).*/\1/')
+[ "$minor" -ge 89 ] || set -- "$@" --no-default-features
+
 if [ -f rust/vendor.tar.xz ]; then
   mkdir -p "$scratch"
   xz -dc rust/vendor.tar.xz | (cd "$scratch" && tar -xf -)

@@ -12,6 +12,9 @@ use crate::special::stirling_remainder;
 use crate::term::Term;
 use crate::watch::map_all;
 
+/// A last step this short leaves the Hessian before it good for standard errors.
+const PRECISE: f64 = 1e-8;
+
 /// The maximum of the likelihood.
 #[derive(Clone, Debug)]
 pub struct Fit {
@@ -88,10 +91,16 @@ impl Problem<'_> {
         in_full: bool,
     ) -> (Joint<'t>, Fit) {
         let mut joint = Joint::new(self, &self.strata, terms, HiddenCell::Unknown);
-        joint.maximise(warm);
-        if in_full && joint.is_regular() {
-            joint.follow(false);
+        if in_full {
+            joint.limits.last_step = PRECISE;
+            joint.fitters.iter_mut().for_each(|fitter| fitter.limits.last_step = PRECISE);
+        } else if joint.shared.is_empty() {
+            joint
+                .fitters
+                .iter_mut()
+                .for_each(|fitter| fitter.limits.assured = fitter.existence.is_some());
         }
+        joint.maximise(warm);
         let mut verdicts = joint.verdicts(terms, in_full);
         let likelihood = self.spec.likelihood;
         if likelihood == Likelihood::Multinomial {

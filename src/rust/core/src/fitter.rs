@@ -12,6 +12,8 @@ use rand_pcg::Pcg64;
 
 /// Another start replaces a solution only if it is better by more than this.
 const BETTER: f64 = 1e-7;
+/// A maximum whose coefficients' variances sum to more than this is doubtful.
+const WIDE: f64 = 100.0;
 
 /// Whether the hidden cell will be given a count, as it is in a profile.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,6 +33,7 @@ pub struct Fitter<'a> {
     /// The usual start of the free coefficients.
     pub start: Vec<f64>,
     pub solution: Solution,
+    rugged: bool,
 }
 
 impl<'a> Fitter<'a> {
@@ -93,7 +96,7 @@ impl<'a> Fitter<'a> {
             odds_gradient: Vec::new(),
         };
         let start = likelihood.gather(&likelihood.theta);
-        let solution = Solution { x: start.clone(), value: f64::INFINITY, stop: Stop::Failed };
+        let solution = Solution::unsolved(start.clone(), f64::INFINITY);
         Self {
             spec,
             likelihood,
@@ -102,11 +105,12 @@ impl<'a> Fitter<'a> {
             existence,
             start,
             solution,
+            rugged: terms.iter().any(|term| !matches!(term, Term::Lists(_))),
         }
     }
 
     /// Finds the maximum. A `warm` start, with a value for each term, only saves time: its
-    /// result stands if it is interior, and is forgotten otherwise.
+    /// result stands if it is beyond doubt, and is forgotten otherwise.
     pub fn maximise(&mut self, warm: Option<&[f64]>) {
         if let Some(warm) = warm {
             let mut start = self.likelihood.gather(warm);
@@ -116,13 +120,12 @@ impl<'a> Fitter<'a> {
                 .filter(|(x, _)| !x.is_finite())
                 .for_each(|(x, y)| *x = *y);
             self.solution = minimise(&mut self.likelihood, start, self.limits);
-            if self.solution.stop == Stop::Regular && !self.spec.always_restart {
+            if !self.is_doubtful() {
                 return;
             }
         }
         self.solution = minimise(&mut self.likelihood, self.start.clone(), self.limits);
-        let doubtful = self.solution.stop != Stop::Regular || self.spec.always_restart;
-        if doubtful && self.existence.is_none() {
+        if self.is_doubtful() && self.existence.is_none() {
             self.restart();
         }
     }
@@ -137,10 +140,20 @@ impl<'a> Fitter<'a> {
         }
     }
 
+    /// Whether a better maximum may lie elsewhere. A log-linear likelihood has only one.
+    fn is_doubtful(&self) -> bool {
+        let wide = self.solution.variance > WIDE || self.spec.always_restart;
+        self.solution.stop != Stop::Regular || (wide && self.existence.is_none())
+    }
+
+    /// Directed terms, exit and entry make several maxima far more common, and get more starts.
     fn restart(&mut self) {
         let mut random = Pcg64::seed_from_u64(0);
-        for _ in 0..self.spec.restarts {
-            self.attempt(self.start.iter().map(|x| x + random.random_range(-1.0..1.0)).collect());
+        let rugged = self.rugged && !self.spec.always_restart;
+        for i in 0..self.spec.restarts * if rugged { 5 } else { 1 } {
+            let spread = 1.0 + (i % 3) as f64;
+            let shift = |x: &f64| x + random.random_range(-spread..spread);
+            self.attempt(self.start.iter().map(shift).collect());
         }
     }
 
@@ -150,6 +163,7 @@ impl<'a> Fitter<'a> {
         if other.improves_on(&self.solution, BETTER.max(self.limits.tolerance(other.value))) {
             self.solution = other;
         } else {
+            self.solution.hessian = None;
             self.likelihood.value(&self.solution.x);
         }
     }

@@ -8,6 +8,7 @@ use crate::curvature::Curvature;
 use crate::fitter::{Fitter, HiddenCell};
 use crate::matrix::{Matrix, add_scaled, dot};
 use crate::problem::{Problem, Stratum};
+use crate::size_term::SizeTerm;
 use crate::solver::{Derivatives, Limits, Objective, Solution, Stop, minimise};
 use crate::term::Term;
 use crate::watch::map_all;
@@ -62,7 +63,7 @@ impl<'a> Joint<'a> {
         Self {
             fitters: map_all(strata, |stratum| Fitter::new(problem, stratum, terms, &held, hidden)),
             shared,
-            solution: Solution { x: start.clone(), value: f64::INFINITY, stop: Stop::Failed },
+            solution: Solution::unsolved(start.clone(), f64::INFINITY),
             start,
             limits: problem.limits(seen),
             background: None,
@@ -159,13 +160,17 @@ impl Fitter<'_> {
     pub fn local(&mut self, shared: &[usize]) -> Local {
         let own = self.likelihood.free.len();
         let mut all = Derivatives::default();
-        self.likelihood.derivatives_in(&[&self.likelihood.free, shared].concat(), &mut all);
+        match self.solution.hessian.take().filter(|_| shared.is_empty()) {
+            Some(hessian) => all = Derivatives { gradient: vec![0.0; own], hessian },
+            None => {
+                self.likelihood.derivatives_in(&[&self.likelihood.free, shared].concat(), &mut all)
+            }
+        }
         let block = |rows: usize, columns: usize, (top, left): (usize, usize)| {
             Matrix::from_fn(rows, columns, |i, j| all.hessian[(top + i, left + j)])
         };
         // A log-linear model has had its flat directions removed.
-        let exact = self.existence.is_some()
-            && self.likelihood.size_term == crate::size_term::SizeTerm::Absent;
+        let exact = self.existence.is_some() && self.likelihood.size_term == SizeTerm::Absent;
         let flatness = if exact { 1e-12 } else { self.limits.flatness(self.solution.value) };
         let curvature = Curvature::new(&block(own, own, (0, 0)), flatness);
         let (odds_gradient, odds_shared) = self.likelihood.odds_gradient.split_at(own);

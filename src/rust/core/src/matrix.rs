@@ -118,8 +118,16 @@ impl IndexMut<(usize, usize)> for Matrix {
     }
 }
 
+/// Four running sums, so that no addition waits for the one before.
+#[inline]
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(a, b)| a * b).sum()
+    let (left, right) = (left.chunks_exact(4), right[..left.len()].chunks_exact(4));
+    let rest: f64 = left.remainder().iter().zip(right.remainder()).map(|(a, b)| a * b).sum();
+    let mut sums = [0.0; 4];
+    for (left, right) in left.zip(right) {
+        (0..4).for_each(|i| sums[i] += left[i] * right[i]);
+    }
+    rest + (sums[0] + sums[2]) + (sums[1] + sums[3])
 }
 
 pub fn norm(vector: &[f64]) -> f64 {

@@ -52,7 +52,7 @@ pub struct Spec {
     pub sharing: Sharing,
     /// Coefficients that are held at a value.
     pub fixed: Vec<(Term, f64)>,
-    /// How many other starts a Markov fit tries when its maximum is not interior.
+    /// How many other starts a Markov fit tries when its maximum is doubtful.
     pub restarts: usize,
     /// Whether it tries them in any case.
     pub always_restart: bool,
@@ -136,7 +136,13 @@ impl<'a> Problem<'a> {
     }
 
     pub(crate) fn limits(&self, people: f64) -> Limits<'a> {
-        Limits { people, iterations: self.spec.iterations, watch: self.watch }
+        Limits {
+            people,
+            iterations: self.spec.iterations,
+            last_step: 1e-3,
+            assured: false,
+            watch: self.watch,
+        }
     }
 }
 

@@ -5,6 +5,11 @@ pub fn sum_subsets(values: &mut [f64]) {
     fold(values, |without, with| *with += *without);
 }
 
+/// Replaces each value by the product over its subsets: multipliers become expected counts.
+pub fn multiply_subsets(values: &mut [f64]) {
+    fold(values, |without, with| *with *= *without);
+}
+
 /// Replaces each value by the sum over its supersets: cells become margins.
 pub fn sum_supersets(values: &mut [f64]) {
     fold(values, |without, with| *without += *with);

@@ -1,6 +1,6 @@
 //! The log-linear model of a table, with its intercept profiled out.
 
-use super::lattice::{sum_subsets, sum_supersets};
+use super::lattice::{multiply_subsets, sum_supersets};
 use crate::likelihood::{Model, Point, weigh};
 use crate::solver::Derivatives;
 use crate::table::Table;
@@ -38,28 +38,38 @@ impl<'a> LogLinear<'a> {
     fn spread_shares(&mut self) {
         self.lattice.fill(0.0);
         let scale = 1.0 / self.total;
-        for (&cell, weight) in self.table.cells.iter().chain(&self.empty).zip(&self.weights) {
-            self.lattice[cell as usize] = weight * scale;
-        }
+        let cells = self.table.cells.iter().chain(&self.empty);
+        let mut weights = self.weights.iter();
+        cells.for_each(|&cell| {
+            self.lattice[cell as usize] = weights.next().map_or(0.0, |w| w * scale)
+        });
     }
 }
 
 impl Model for LogLinear<'_> {
     fn evaluate(&mut self, theta: &[f64]) -> Point {
-        self.lattice.fill(0.0);
-        for (term, &value) in self.terms.iter().zip(theta) {
-            self.lattice[term.mask() as usize] = value;
+        self.lattice.fill(1.0);
+        for (term, value) in self.terms.iter().zip(theta) {
+            self.lattice[term.mask() as usize] = value.exp();
         }
-        sum_subsets(&mut self.lattice);
-        let cells = self.table.cells.iter().chain(&self.empty);
-        let predictors = cells.map(|&cell| self.lattice[cell as usize]);
-        let top = predictors.clone().next().unwrap_or(0.0);
+        multiply_subsets(&mut self.lattice);
         self.weights.clear();
-        self.weights.extend(predictors.map(|predictor| (predictor - top).exp()));
+        for cells in [&self.table.cells, &self.empty] {
+            self.weights.extend(cells.iter().map(|&cell| self.lattice[cell as usize]));
+        }
         let (observed, empty) = self.weights.split_at(self.table.cells.len());
         let (misfit, total) = weigh(self.table, observed, empty.iter().sum());
         self.total = total;
-        Point { misfit, log_odds: -top - total.ln() }
+        Point { misfit, log_odds: -total.ln() }
+    }
+
+    fn gradient(&mut self, free: &[usize], slope: f64, gradient: &mut [f64]) {
+        self.spread_shares();
+        sum_supersets(&mut self.lattice);
+        for (value, &term) in gradient.iter_mut().zip(free) {
+            let mask = self.terms[term].mask() as usize;
+            *value = (self.table.seen - slope) * self.lattice[mask] - self.margins[mask];
+        }
     }
 
     fn differentiate(
@@ -69,17 +79,14 @@ impl Model for LogLinear<'_> {
         out: &mut Derivatives,
         odds: &mut [f64],
     ) {
-        self.spread_shares();
-        sum_supersets(&mut self.lattice);
+        self.gradient(free, slope, &mut out.gradient);
         let people = self.table.seen - slope;
-        let mask = |i: usize| self.terms[i].mask() as usize;
-        for (j, &term) in free.iter().enumerate() {
-            odds[j] = -self.lattice[mask(term)];
-            out.gradient[j] = -people * odds[j] - self.margins[mask(term)];
-            for (i, &other) in free[..=j].iter().enumerate() {
-                let value = people * (self.lattice[mask(term) | mask(other)] - odds[i] * odds[j]);
-                out.hessian[(i, j)] = value;
-                out.hessian[(j, i)] = value;
+        let masks: Vec<usize> = free.iter().map(|&i| self.terms[i].mask() as usize).collect();
+        odds.iter_mut().zip(&masks).for_each(|(value, &mask)| *value = -self.lattice[mask]);
+        for (j, &mask) in masks.iter().enumerate() {
+            let others = masks.iter().zip(&*odds);
+            for (value, (other, slope)) in out.hessian.column_mut(j).iter_mut().zip(others) {
+                *value = people * (self.lattice[mask | other] - slope * odds[j]);
             }
         }
     }

@@ -35,8 +35,8 @@ impl<'a> Chain<'a> {
         let mut propagator = self.propagator();
         let rates = propagator.rates((1.0, self.process.recording(time)));
         let mut generator = Matrix::zeros(size, size);
-        for (target, ends) in self.graph.starts.windows(2).enumerate() {
-            for edge in ends[0] as usize..ends[1] as usize {
+        for (target, edges) in self.graph.inflows().enumerate() {
+            for edge in edges {
                 let source = self.graph.sources[edge] as usize;
                 generator[(source, target)] += rates[edge];
                 generator[(source, source)] -= rates[edge];

@@ -16,6 +16,8 @@ pub const LARGEST_DECAY: f64 = 5.0;
 pub struct Contour {
     pub points: Lanes,
     pub weights: Lanes,
+    /// `w / z`, which gives the integral over the step in place of the value at its end.
+    pub integral: Lanes,
 }
 
 /// Longer paths need a wider contour, which rounds more. Each shape minimises the largest
@@ -47,7 +49,9 @@ impl Contour {
             (points.re[i], points.im[i]) = (z.re, z.im);
             (weights.re[i], weights.im[i]) = (weight.re, weight.im);
         }
-        Self { points, weights }
+        let mut integral = points.reciprocal(pulp::Scalar, 0.0);
+        integral.multiply(pulp::Scalar, &weights);
+        Self { points, weights, integral }
     }
 }
 

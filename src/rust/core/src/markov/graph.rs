@@ -3,6 +3,7 @@
 
 use crate::process::Process;
 use crate::term::{Term, members, within};
+use std::ops::Range;
 
 /// A state of the chain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,11 +27,13 @@ const ENTRY: u8 = 31;
 pub struct Graph {
     pub nodes: Vec<Node>,
     /// The edges into node `s` are `starts[s]..starts[s + 1]`.
-    pub starts: Vec<u32>,
+    starts: Vec<u32>,
     pub sources: Vec<u32>,
     channels: Vec<u8>,
     /// The lists of each node.
     masks: Vec<u32>,
+    /// The nodes from this one on are ends: no edge leaves them.
+    pub live: usize,
     /// The node of the empty set.
     pub origin: usize,
     /// The most nodes on one path.
@@ -45,12 +48,15 @@ impl Graph {
 
     /// The states on the way to these cells, and one node for all the others.
     pub fn leading_to(process: &Process, cells: impl Iterator<Item = u32>) -> Self {
-        let states = states_before(process, cells);
+        let mut states = states_before(process, cells);
+        let is_end = |state: u32| state & process.absorbing != 0;
+        states.sort_by_key(|&state| is_end(state));
         let mut graph = Graph { starts: vec![0], ..Graph::default() };
         if process.entry {
             graph.push(Node::Outside, []);
         }
         graph.origin = graph.nodes.len();
+        graph.live = graph.origin + states.partition_point(|&state| !is_end(state));
         let mut index = vec![None; 1 << process.lists()];
         for (i, &state) in states.iter().enumerate() {
             index[state as usize] = Some((graph.origin + i) as u32);
@@ -83,6 +89,12 @@ impl Graph {
         let most_lists = states.iter().map(|state| state.count_ones()).max().unwrap_or(0);
         graph.depth = graph.origin + most_lists as usize + 2;
         graph
+    }
+
+    /// The edges into each node.
+    #[inline(always)]
+    pub fn inflows(&self) -> impl DoubleEndedIterator<Item = Range<usize>> + ExactSizeIterator {
+        self.starts.windows(2).map(|ends| ends[0] as usize..ends[1] as usize)
     }
 
     /// The edges whose rate a term multiplies, in order.

@@ -2,6 +2,9 @@
 //!
 //! Each sweep is inlined into a function that is compiled for several instruction sets, and
 //! the best that the processor has is chosen at run time.
+//!
+//! A node that nobody leaves needs no transform: it gains the rate of each edge into it times the
+//! time spent at that edge's source. Such ends take most of the edges of a sparse table.
 
 use super::contour::Contour;
 use super::graph::Graph;
@@ -24,6 +27,11 @@ pub struct Kernel<'a> {
     tangent: Vec<Lanes>,
     /// For each node, its adjoint paired with its own primal or tangent.
     own: Vec<f64>,
+    /// The time spent in each node, and its derivative in one coefficient.
+    stay: Vec<f64>,
+    stay_tangent: Vec<f64>,
+    /// The weight of each end in the objective.
+    end_weights: Vec<f64>,
     /// The objective's derivative in each edge's log rate.
     pub slopes: Vec<f64>,
     /// How `slopes` change through the primal when one coefficient does.
@@ -58,7 +66,7 @@ impl WithSimd for Call<'_, '_> {
 
 impl<'a> Kernel<'a> {
     pub fn new(graph: &'a Graph) -> Self {
-        let nodes = graph.nodes.len();
+        let nodes = graph.live;
         Self {
             graph,
             contour: Contour::for_depth(graph.depth),
@@ -69,6 +77,9 @@ impl<'a> Kernel<'a> {
             adjoint: Vec::new(),
             tangent: Vec::new(),
             own: vec![0.0; nodes],
+            stay: vec![0.0; nodes],
+            stay_tangent: vec![0.0; nodes],
+            end_weights: Vec::new(),
             slopes: Vec::new(),
             bends: Vec::new(),
         }
@@ -78,7 +89,7 @@ impl<'a> Kernel<'a> {
         Arch::new().dispatch(Call(self, sweep, values));
     }
 
-    /// The sum of the `rates` out of each node.
+    /// The sum of the `rates` out of each node that is not an end.
     pub fn outflow(&mut self) -> &[f64] {
         self.outflow.fill(0.0);
         for (&source, rate) in self.graph.sources.iter().zip(&self.rates) {
@@ -88,79 +99,92 @@ impl<'a> Kernel<'a> {
     }
 
     #[inline(always)]
-    fn edges_into(&self, node: usize) -> std::ops::Range<usize> {
-        self.graph.starts[node] as usize..self.graph.starts[node + 1] as usize
-    }
-
-    #[inline(always)]
     fn forward<S: Simd>(&mut self, simd: S, values: &mut [f64]) {
         self.outflow();
-        let still = self.contour.points.reciprocal(simd, 0.0);
+        let (graph, contour) = (self.graph, self.contour);
+        let (sources, rates) = (&graph.sources[..], &self.rates[..]);
+        let (primal, stay) = (&mut self.primal[..], &mut self.stay[..]);
         for (inverse, &outflow) in self.inverse.iter_mut().zip(&self.outflow) {
-            let moving = outflow != 0.0;
-            *inverse = if moving { self.contour.points.reciprocal(simd, outflow) } else { still };
+            *inverse = contour.points.reciprocal(simd, outflow);
         }
-        for (node, value) in values.iter_mut().enumerate() {
-            let edges = self.edges_into(node);
+        let mut nodes = values.iter_mut().zip(graph.inflows());
+        for (node, (inverse, (value, edges))) in self.inverse.iter().zip(&mut nodes).enumerate() {
             let mut sum = Lanes::real(*value);
-            for (&source, &rate) in self.graph.sources[edges.clone()].iter().zip(&self.rates[edges])
-            {
-                sum.add(simd, rate, &self.primal[source as usize]);
+            for (&source, &rate) in sources[edges.clone()].iter().zip(&rates[edges]) {
+                sum.add(simd, rate, &primal[source as usize]);
             }
-            sum.multiply(simd, &self.inverse[node]);
-            *value = sum.pair(simd, &self.contour.weights);
-            self.primal[node] = sum;
+            sum.multiply(simd, inverse);
+            *value = sum.pair(simd, &contour.weights);
+            stay[node] = sum.pair(simd, &contour.integral);
+            primal[node] = sum;
+        }
+        for (value, edges) in nodes {
+            *value += edges.map(|edge| rates[edge] * stay[sources[edge] as usize]).sum::<f64>();
         }
     }
 
     #[inline(always)]
     fn backward<S: Simd>(&mut self, simd: S, values: &mut [f64]) {
-        self.adjoint.resize(values.len(), Lanes::default());
-        self.tangent.resize(values.len(), Lanes::default());
+        let (graph, contour) = (self.graph, self.contour);
+        self.adjoint.resize(graph.live, Lanes::default());
         self.slopes.resize(self.rates.len(), 0.0);
-        self.bends.resize(self.rates.len(), 0.0);
-        for (adjoint, &value) in self.adjoint.iter_mut().zip(values.iter()) {
-            *adjoint = Lanes::default();
-            adjoint.add(simd, value, &self.contour.weights);
-        }
-        for node in (0..values.len()).rev() {
-            let mut adjoint = self.adjoint[node];
-            adjoint.multiply(simd, &self.inverse[node]);
-            self.adjoint[node] = adjoint;
-            self.own[node] = adjoint.pair(simd, &self.primal[node]);
-            values[node] = adjoint.pair(simd, &Lanes::real(1.0));
-            for edge in self.edges_into(node) {
-                let source = self.graph.sources[edge] as usize;
-                self.adjoint[source].add(simd, self.rates[edge], &adjoint);
-                self.slopes[edge] = adjoint.pair(simd, &self.primal[source]);
+        let (sources, rates, slopes) = (&graph.sources[..], &self.rates[..], &mut self.slopes[..]);
+        let (primal, adjoints) = (&self.primal[..], &mut self.adjoint[..]);
+        let (values, ends) = values.split_at_mut(graph.live);
+        self.end_weights.clear();
+        self.end_weights.extend_from_slice(ends);
+        let (own, drains) = (&mut self.own[..], &mut self.outflow[..]);
+        drains.fill(0.0);
+        for (weight, edges) in ends.iter().zip(graph.inflows().skip(graph.live)) {
+            for edge in edges {
+                drains[sources[edge] as usize] += weight * rates[edge];
+                slopes[edge] = weight * self.stay[sources[edge] as usize];
             }
         }
-        let edges = self.graph.sources.iter().zip(&self.rates);
-        for (slope, (&source, rate)) in self.slopes.iter_mut().zip(edges) {
-            *slope = rate * (*slope - self.own[source as usize]);
+        for ((adjoint, &value), &drain) in adjoints.iter_mut().zip(&*values).zip(&*drains) {
+            let mut sum = Lanes::default();
+            sum.add(simd, value, &contour.weights);
+            sum.add(simd, drain, &contour.integral);
+            *adjoint = sum;
+        }
+        for (node, edges) in graph.inflows().take(graph.live).enumerate().rev() {
+            let mut adjoint = adjoints[node];
+            adjoint.multiply(simd, &self.inverse[node]);
+            adjoints[node] = adjoint;
+            own[node] = adjoint.pair(simd, &primal[node]);
+            values[node] = adjoint.pair(simd, &Lanes::real(1.0));
+            for edge in edges {
+                let source = sources[edge] as usize;
+                adjoints[source].add(simd, rates[edge], &adjoint);
+                slopes[edge] = adjoint.pair(simd, &primal[source]);
+            }
+        }
+        for ((slope, &source), rate) in slopes.iter_mut().zip(sources).zip(rates) {
+            *slope = rate * (*slope - own[source as usize]);
         }
     }
 
     #[inline(always)]
     fn tangent<S: Simd>(&mut self, simd: S, term: &[u32], values: &mut [f64]) {
-        let (sources, rates) = (&self.graph.sources[..], &self.rates[..]);
+        let (graph, contour) = (self.graph, self.contour);
+        self.tangent.resize(graph.live, Lanes::default());
+        self.bends.resize(self.rates.len(), 0.0);
+        let (sources, rates, bends) = (&graph.sources[..], &self.rates[..], &mut self.bends[..]);
         let (primal, tangent) = (&self.primal[..], &mut self.tangent[..]);
-        let (outflow, own, bends) = (&mut self.outflow[..], &mut self.own[..], &mut self.bends[..]);
+        let (outflow, own) = (&mut self.outflow[..], &mut self.own[..]);
+        let stay = &mut self.stay_tangent[..];
         outflow.fill(0.0);
         for &edge in term {
             outflow[sources[edge as usize] as usize] += rates[edge as usize];
         }
         let mut term = term.iter().map(|&edge| edge as usize).peekable();
-        let ranges = self.graph.starts.windows(2).map(|ends| ends[0] as usize..ends[1] as usize);
-        for (node, (value, edges)) in values.iter_mut().zip(ranges).enumerate() {
+        let mut nodes = values.iter_mut().zip(graph.inflows());
+        for (node, (adjoint, (value, edges))) in self.adjoint.iter().zip(&mut nodes).enumerate() {
             let mut sum = Lanes::real(*value);
-            if outflow[node] != 0.0 {
-                sum.add(simd, -outflow[node], &primal[node]);
-            }
+            sum.add(simd, -outflow[node], &primal[node]);
             while let Some(edge) = term.next_if(|&edge| edge < edges.end) {
                 sum.add(simd, rates[edge], &primal[sources[edge] as usize]);
             }
-            let adjoint = &self.adjoint[node];
             let inflow = sources[edges.clone()].iter().zip(&rates[edges.clone()]);
             for ((&source, &rate), bend) in inflow.zip(&mut bends[edges]) {
                 let from = &tangent[source as usize];
@@ -168,9 +192,22 @@ impl<'a> Kernel<'a> {
                 *bend = rate * (adjoint.pair(simd, from) - own[source as usize]);
             }
             sum.multiply(simd, &self.inverse[node]);
-            *value = sum.pair(simd, &self.contour.weights);
+            *value = sum.pair(simd, &contour.weights);
+            stay[node] = sum.pair(simd, &contour.integral);
             own[node] = sum.pair(simd, adjoint);
             tangent[node] = sum;
+        }
+        for ((value, edges), weight) in nodes.zip(&self.end_weights) {
+            let mut sum = *value;
+            while let Some(edge) = term.next_if(|&edge| edge < edges.end) {
+                sum += rates[edge] * self.stay[sources[edge] as usize];
+            }
+            let inflow = sources[edges.clone()].iter().zip(&rates[edges.clone()]);
+            for ((&source, &rate), bend) in inflow.zip(&mut bends[edges]) {
+                sum += rate * stay[source as usize];
+                *bend = rate * (weight * stay[source as usize] - own[source as usize]);
+            }
+            *value = sum;
         }
     }
 }

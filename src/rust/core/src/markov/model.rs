@@ -32,6 +32,9 @@ pub struct Markov<'a> {
     /// The probability in each slot, and that of being seen.
     chances: Vec<f64>,
     total: f64,
+    /// The objective's derivative in the probability of each slot, and of each node.
+    weights: Vec<f64>,
+    node_weights: Vec<f64>,
     scores: Matrix,
 }
 
@@ -64,8 +67,26 @@ impl<'a> Markov<'a> {
             slots: graph.nodes.iter().map(slot).collect(),
             chances: vec![0.0; cells + 3],
             total: 0.0,
+            weights: Vec::new(),
+            node_weights: Vec::new(),
             scores: Matrix::default(),
         }
+    }
+
+    fn per_hidden(&self) -> f64 {
+        let hidden = self.chances[self.table.cells.len() + HIDDEN];
+        if hidden > LEAST_HIDDEN { 1.0 / hidden } else { 0.0 }
+    }
+
+    /// The objective is `-sum y ln p + (n - slope) ln total + slope ln hidden`.
+    fn weigh_nodes(&mut self, slope: f64) {
+        let per_seen = (self.table.seen - slope) / self.total;
+        let observed = self.table.counts.iter().zip(&self.chances);
+        let others = [per_seen, slope * self.per_hidden(), 0.0];
+        self.weights.clear();
+        self.weights.extend(observed.map(|(y, p)| per_seen - y / p).chain(others));
+        self.node_weights.clear();
+        self.node_weights.extend(self.slots.iter().map(|&slot| self.weights[slot]));
     }
 }
 
@@ -87,7 +108,11 @@ impl Model for Markov<'_> {
         Point { misfit, log_odds: (others[HIDDEN].max(LEAST_HIDDEN) / total).ln() }
     }
 
-    /// The function is `-sum y ln p + (n - slope) ln total + slope ln hidden`.
+    fn gradient(&mut self, free: &[usize], slope: f64, gradient: &mut [f64]) {
+        self.weigh_nodes(slope);
+        self.propagator.pull_back(free, &mut self.node_weights, gradient);
+    }
+
     fn differentiate(
         &mut self,
         free: &[usize],
@@ -95,24 +120,17 @@ impl Model for Markov<'_> {
         out: &mut Derivatives,
         odds: &mut [f64],
     ) {
-        let (counts, cells) = (&self.table.counts, self.table.cells.len());
-        let hidden = self.chances[cells + HIDDEN];
-        let per_hidden = if hidden > LEAST_HIDDEN { 1.0 / hidden } else { 0.0 };
-        let people = self.table.seen - slope;
-        let per_seen = people / self.total;
-        let observed = || counts.iter().zip(&self.chances);
-        let mut weights: Vec<f64> = observed().map(|(y, p)| per_seen - y / p).collect();
-        weights.extend([per_seen, slope * per_hidden, 0.0]);
-        let scales: Vec<f64> = observed().map(|(y, p)| y.sqrt() / p).collect();
-        let node_weights: Vec<f64> = self.slots.iter().map(|&slot| weights[slot]).collect();
-
+        self.weigh_nodes(slope);
+        let (cells, per_hidden) = (self.table.cells.len(), self.per_hidden());
+        let observed = self.table.counts.iter().zip(&self.chances);
+        let scales: Vec<f64> = observed.map(|(y, p)| y.sqrt() / p).collect();
         let mut sums = vec![0.0; cells + 3];
         let mut total_score = vec![0.0; free.len()];
         let mut hidden_score = vec![0.0; free.len()];
         self.scores.reset(cells, free.len());
         let visit = |j: usize, tangent: &[f64]| {
             sum_into(&self.slots, tangent, &mut sums);
-            out.gradient[j] = dot(&weights, &sums);
+            out.gradient[j] = dot(&self.weights, &sums);
             total_score[j] = sums[..=cells + REST].iter().sum::<f64>() / self.total;
             hidden_score[j] = sums[cells + HIDDEN] * per_hidden;
             odds[j] = hidden_score[j] - total_score[j];
@@ -122,9 +140,15 @@ impl Model for Markov<'_> {
                 *score = sum * scale;
             }
         };
-        self.propagator.differentiate(free, &node_weights, &mut out.hessian, self.watch, visit);
+        self.propagator.differentiate(
+            free,
+            &self.node_weights,
+            &mut out.hessian,
+            self.watch,
+            visit,
+        );
         out.hessian.add_product(self.scores.view().transpose(), self.scores.view());
-        out.hessian.add_outer(-people, &total_score);
+        out.hessian.add_outer(slope - self.table.seen, &total_score);
         out.hessian.add_outer(-slope, &hidden_score);
     }
 

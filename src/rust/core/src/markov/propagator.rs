@@ -3,7 +3,7 @@
 use super::contour::LARGEST_DECAY;
 use super::graph::Graph;
 use super::kernel::{Kernel, Sweep};
-use crate::matrix::Matrix;
+use crate::matrix::{Matrix, largest};
 use crate::size_term::logistic;
 use crate::term::Term;
 use crate::watch::Watch;
@@ -80,7 +80,7 @@ impl<'a> Propagator<'a> {
         for (i, &(length, recording)) in segments.iter().enumerate() {
             self.rates((length, recording));
             let outflow = self.kernel.outflow();
-            let decay = if i == 0 { outflow[first] } else { crate::matrix::largest(outflow) };
+            let decay = if i == 0 { *outflow.get(first).unwrap_or(&0.0) } else { largest(outflow) };
             let steps = (decay.min(depth) / LARGEST_DECAY).ceil().max(1.0);
             if steps > 1.0 {
                 self.rates((length / steps, recording));
@@ -92,6 +92,24 @@ impl<'a> Propagator<'a> {
                 }
                 self.kernel.sweep(Sweep::Forward, &mut self.mass);
             }
+        }
+    }
+
+    /// After a run that kept its history: adds to `gradient` the first derivatives of the
+    /// probabilities, summed with `weights`, which it uses up.
+    pub fn pull_back(&mut self, free: &[usize], weights: &mut [f64], gradient: &mut [f64]) {
+        for step in (0..self.steps.len()).rev() {
+            if self.steps.len() > 1 {
+                self.replay(step);
+            }
+            self.kernel.sweep(Sweep::Backward, weights);
+            for (slope, &term) in gradient.iter_mut().zip(free) {
+                let edges = &self.edges[self.starts[term]..self.starts[term + 1]];
+                *slope += sum_over(edges, &self.kernel.slopes);
+            }
+        }
+        if let Some(column) = free.iter().position(|&term| self.share_term == Some(term)) {
+            gradient[column] += self.late * weights[0];
         }
     }
 
@@ -152,7 +170,7 @@ impl<'a> Propagator<'a> {
             bends[edge as usize] += 0.5 * self.kernel.slopes[edge as usize];
         }
         for (row, &term) in free.iter().enumerate() {
-            let half: f64 = edges_of(term).iter().map(|&edge| bends[edge as usize]).sum();
+            let half = sum_over(edges_of(term), bends);
             hessian[(row, column)] += half;
             hessian[(column, row)] += half;
         }
@@ -164,4 +182,16 @@ impl<'a> Propagator<'a> {
         let mut mass = self.history[step * nodes..][..nodes].to_vec();
         self.kernel.sweep(Sweep::Forward, &mut mass);
     }
+}
+
+/// Four running sums, so that no addition waits for the one before.
+#[inline(always)]
+fn sum_over(edges: &[u32], values: &[f64]) -> f64 {
+    let mut sums = [0.0; 4];
+    let chunks = edges.chunks_exact(4);
+    let rest: f64 = chunks.remainder().iter().map(|&edge| values[edge as usize]).sum();
+    for chunk in chunks {
+        sums.iter_mut().zip(chunk).for_each(|(sum, &edge)| *sum += values[edge as usize]);
+    }
+    rest + (sums[0] + sums[1]) + (sums[2] + sums[3])
 }

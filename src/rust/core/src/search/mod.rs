@@ -3,14 +3,16 @@
 mod exhaustive;
 mod space;
 mod stepwise;
+mod tree;
 
-pub use exhaustive::ModelCount;
+pub use tree::ModelCount;
 
 use crate::diagnosis::Status;
 use crate::fit::Fit;
 use crate::problem::Problem;
 use crate::term::Term;
 use space::Space;
+use tree::Tree;
 
 /// Scores closer than this are tied, and the model tried first wins.
 const TIE: f64 = 1e-6;
@@ -118,7 +120,7 @@ impl Problem<'_> {
 
     /// How many models an exhaustive search would fit.
     pub fn count_models(&self, start: &[Term], search: &Search) -> ModelCount {
-        Space::new(self, &search.with_kept(start), search).count()
+        Tree::new(&Space::new(self, &search.with_kept(start), search)).count()
     }
 
     pub(crate) fn select_reporting(

@@ -28,8 +28,8 @@ impl<'a> Space<'a> {
     }
 
     /// The openings for which a model has room.
-    pub fn additions(&self, terms: &[Term], after: Option<Term>) -> Vec<Term> {
-        let (mut additions, room) = (self.openings(terms, after), self.room(terms));
+    pub fn additions(&self, terms: &[Term]) -> Vec<Term> {
+        let (mut additions, room) = (self.openings(terms), self.room(terms));
         additions.retain(|&term| room >= self.cost(term));
         additions
     }
@@ -52,8 +52,8 @@ impl<'a> Space<'a> {
         self.problem.parameters(&[term])
     }
 
-    /// The terms that a model lacks and whose margins it has, in order, from `after` on.
-    pub fn openings(&self, terms: &[Term], after: Option<Term>) -> Vec<Term> {
+    /// The terms that a model lacks and whose margins it has, in order.
+    pub fn openings(&self, terms: &[Term]) -> Vec<Term> {
         let process = &self.problem.spec.process;
         let has = |term: Term| terms.binary_search(&term).is_ok();
         let mut openings = Vec::new();
@@ -64,7 +64,6 @@ impl<'a> Space<'a> {
                 let has_margins = || members(wider).all(|j| has(Term::Lists(wider ^ 1 << j)));
                 if term.order() < self.search.max_order
                     && wider != process.everything()
-                    && Some(Term::Lists(wider)) > after
                     && has_margins()
                 {
                     openings.push(Term::Lists(wider));
@@ -77,9 +76,7 @@ impl<'a> Space<'a> {
             openings
                 .extend(pairs.filter(|(from, to)| from != to).map(|(a, b)| Term::Directed(a, b)));
         }
-        openings.retain(|&term| {
-            Some(term) > after && !has(term) && process.allows_term(term) && self.is_new(term, has)
-        });
+        openings.retain(|&term| !has(term) && process.allows_term(term) && self.is_new(term, has));
         openings
     }
 
@@ -104,12 +101,4 @@ impl<'a> Space<'a> {
 
 fn is_margin(part: Term, whole: Term) -> bool {
     matches!((part, whole), (Term::Lists(part), Term::Lists(whole)) if part != whole && within(part, whole))
-}
-
-/// A model with a term added, or dropped if it was there.
-pub fn toggled(terms: &[Term], term: Term) -> Vec<Term> {
-    match terms.binary_search(&term) {
-        Ok(i) => [&terms[..i], &terms[i + 1..]].concat(),
-        Err(i) => [&terms[..i], &[term], &terms[i..]].concat(),
-    }
 }

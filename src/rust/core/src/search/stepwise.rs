@@ -1,6 +1,5 @@
 //! Searches that change one term at a time.
 
-use super::space::toggled;
 use super::{Direction, Searcher, Selection, TIE, first_best};
 use crate::fit::Fit;
 use crate::term::Term;
@@ -41,7 +40,7 @@ impl Searcher<'_> {
         }
         let removals = changes.len();
         if direction != Direction::Backward {
-            changes.extend(self.space.additions(&here.terms, None));
+            changes.extend(self.space.additions(&here.terms));
         }
         let neighbours: Vec<Vec<Term>> =
             changes.iter().map(|&term| toggled(&here.terms, term)).collect();
@@ -69,5 +68,13 @@ impl Searcher<'_> {
         selection.fit = fit.unwrap_or_else(|| self.problem.quick_fit(&trials[next].terms, None));
         selection.route.push(next);
         true
+    }
+}
+
+/// A model with a term added, or dropped if it was there.
+fn toggled(terms: &[Term], term: Term) -> Vec<Term> {
+    match terms.binary_search(&term) {
+        Ok(i) => [&terms[..i], &terms[i + 1..]].concat(),
+        Err(i) => [&terms[..i], &[term], &terms[i..]].concat(),
     }
 }

@@ -2,110 +2,40 @@
 //!
 //! Towards an infinite coefficient the objective falls like `exp(-t)`, and a Newton step gains
 //! more than its quadratic model predicts. Such a step is doubled for as long as that pays.
+//! A Hessian costs as much as many gradients, so secant steps follow each Newton step.
+//! A solve that drags on is in a narrow, curved valley, and then follows each step by a descent
+//! across it to the valley's floor.
 
+use super::secant::Secant;
+use super::{Derivatives, Limits, Objective, Solution, Stop};
 use crate::cholesky::Cholesky;
 use crate::curvature::eigen;
-use crate::matrix::{Matrix, add_scaled, dot, largest, norm};
-use crate::watch::Watch;
+use crate::matrix::{add_scaled, dot, largest, norm};
 use argmin::core::{Error, Executor, IterState, KV, Problem, Solver, TerminationReason};
 
 const FIRST_RADIUS: f64 = 3.0;
 const LARGEST_RADIUS: f64 = 8.0;
 const LONGEST_STEP: f64 = 24.0;
 const LEAST_DAMPING: f64 = 1e-12;
-
-/// A function to minimise.
-pub trait Objective {
-    /// The value at `x`: infinite or NaN where there is none.
-    fn value(&mut self, x: &[f64]) -> f64;
-    /// The derivatives at the last `x` evaluated.
-    fn derivatives(&mut self, out: &mut Derivatives);
-}
-
-#[derive(Clone, Default)]
-pub struct Derivatives {
-    pub gradient: Vec<f64>,
-    pub hessian: Matrix,
-}
-
-impl Derivatives {
-    pub fn reset(&mut self, size: usize) {
-        self.gradient.clear();
-        self.gradient.resize(size, 0.0);
-        self.hessian.reset(size, size);
-    }
-
-    /// `self += weight * other`.
-    pub fn add(&mut self, weight: f64, other: &Derivatives) {
-        add_scaled(&mut self.gradient, weight, &other.gradient);
-        self.hessian.add(weight, &other.hessian);
-    }
-}
-
-/// When to stop.
-#[derive(Clone, Copy)]
-pub struct Limits<'a> {
-    /// The number of people, which sets the size of rounding errors.
-    pub people: f64,
-    pub iterations: usize,
-    pub watch: &'a Watch,
-}
-
-impl Limits<'_> {
-    /// The least gain that can be told from rounding, at this value of the objective.
-    pub fn tolerance(&self, value: f64) -> f64 {
-        1e-10_f64.max(1e-13 * value).max(1e-18 * self.people)
-    }
-
-    /// The least curvature that can be told from none. It is a standard error of 1,000 on the
-    /// log scale for all but enormous tables.
-    pub fn flatness(&self, value: f64) -> f64 {
-        1e-6_f64.max(1e-13 * self.people).max(100.0 * self.tolerance(value))
-    }
-}
-
-/// Why the solver stopped.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stop {
-    /// At a minimum that curves in every direction.
-    Regular,
-    /// Where nothing more can be gained, though some direction may be flat.
-    Level,
-    /// Anywhere else.
-    Failed,
-}
-
-#[derive(Clone)]
-pub struct Solution {
-    pub x: Vec<f64>,
-    pub value: f64,
-    pub stop: Stop,
-}
-
-impl Solution {
-    /// Whether this is lower by more than `margin`, or has converged where the other is no lower
-    /// and has not.
-    pub fn improves_on(&self, other: &Solution, margin: f64) -> bool {
-        let rescues = other.stop == Stop::Failed && self.stop != Stop::Failed;
-        let margin = if rescues { -1e3 * margin } else { margin };
-        self.value < other.value - margin || (other.value.is_nan() && self.value.is_finite())
-    }
-}
+const MOST_GLIDES: usize = 24;
+const SLOW_AFTER: u64 = 20;
 
 /// Minimises from `start`, and leaves the objective evaluated at the solution.
 pub fn minimise(objective: &mut dyn Objective, start: Vec<f64>, limits: Limits<'_>) -> Solution {
     let value = objective.value(&start);
     if start.is_empty() || !value.is_finite() {
         let stop = if value.is_finite() { Stop::Regular } else { Stop::Failed };
-        return Solution { x: start, value, stop };
+        return Solution { stop, ..Solution::unsolved(start, value) };
     }
     let newton = Newton {
-        at: Solution { x: start, value, stop: Stop::Failed },
+        at: Solution::unsolved(start, value),
         limits,
         radius: FIRST_RADIUS,
         quiet: 0,
+        slow: false,
         local: Derivatives::default(),
         cholesky: Cholesky::default(),
+        secant: Secant::default(),
         step: Vec::new(),
         trial: Vec::new(),
     };
@@ -120,8 +50,10 @@ struct Newton<'a> {
     radius: f64,
     /// How many iterations in a row had nothing to gain.
     quiet: u32,
+    slow: bool,
     local: Derivatives,
     cholesky: Cholesky,
+    secant: Secant,
     step: Vec<f64>,
     trial: Vec<f64>,
 }
@@ -139,6 +71,7 @@ impl<'o> Solver<&'o mut dyn Objective, State> for Newton<'_> {
         state: State,
     ) -> Result<(State, Option<KV>), Error> {
         let objective = problem.problem.as_deref_mut().expect("the executor holds it");
+        self.slow = state.iter >= SLOW_AFTER;
         let Some(stop) = self.iterate(objective) else {
             return Ok((state, None));
         };
@@ -163,7 +96,8 @@ impl Newton<'_> {
                 0.5 * (damping * length * length - dot(&self.local.gradient, &self.step));
             if damping == LEAST_DAMPING && promised < 1e4 * tolerance && self.is_regular() {
                 let value = self.try_step(objective, 1.0);
-                self.accept(value, 1.0);
+                self.accept(value);
+                self.at.hessian = Some(std::mem::take(&mut self.local.hessian));
                 return Some(Stop::Regular);
             }
             if promised < tolerance {
@@ -174,7 +108,9 @@ impl Newton<'_> {
             let ratio = (self.at.value - value) / promised;
             if ratio > 0.01 {
                 self.advance(objective, value, ratio, tolerance);
-                return None;
+                let glides = damping == LEAST_DAMPING && !self.slow;
+                let arrived = glides && self.glide(objective, tolerance);
+                return (arrived && self.limits.assured).then_some(Stop::Regular);
             }
             self.radius = 0.25 * length;
         }
@@ -206,14 +142,14 @@ impl Newton<'_> {
 
     /// Whether one more step reaches a proper minimum. Near a ridge the curvature is as small
     /// as the gradient, so the curvature must be far larger than that.
-    fn is_regular(&self) -> bool {
-        if largest(&self.step) > 1e-3 {
+    fn is_regular(&mut self) -> bool {
+        if largest(&self.step) > self.limits.last_step {
             return false;
         }
         let root = self.cholesky.inverse_factor();
-        let variance = dot(root.values(), root.values());
+        self.at.variance = dot(root.values(), root.values());
         let flatness = self.limits.flatness(self.at.value);
-        variance * largest(&self.local.gradient).max(flatness) < 0.03
+        self.at.variance * largest(&self.local.gradient).max(flatness) < 0.03
     }
 
     /// The step promises nothing. Takes it all the same, twice, to bring the curvature along a
@@ -233,7 +169,7 @@ impl Newton<'_> {
             scale = if scale > 0.1 { 0.25 * scale } else { 0.0 };
             value = self.try_step(objective, scale);
         }
-        self.accept(value, scale);
+        self.accept(value);
         match self.quiet {
             2.. if !stuck => Some(Stop::Level),
             4.. => Some(Stop::Failed),
@@ -259,17 +195,88 @@ impl Newton<'_> {
                 break;
             }
         }
-        self.accept(value, scale);
+        self.accept(value);
+    }
+
+    /// Goes on with gradients alone while the steps keep shrinking, and says whether they
+    /// shrank to nothing.
+    fn glide(&mut self, objective: &mut dyn Objective, noise: f64) -> bool {
+        self.secant.clear();
+        let mut gradient = self.local.gradient.clone();
+        let mut reach = norm(&self.step);
+        for _ in 0..MOST_GLIDES {
+            // Since a step was accepted, `trial` holds the point that it left.
+            self.step.clone_from(&self.at.x);
+            add_scaled(&mut self.step, -1.0, &self.trial);
+            if !objective.gradient(&mut gradient)
+                || !self.secant.learn(&self.step, &self.local.gradient, &gradient)
+            {
+                return false;
+            }
+            std::mem::swap(&mut gradient, &mut self.local.gradient);
+            self.step.iter_mut().zip(&self.local.gradient).for_each(|(step, slope)| *step = -slope);
+            self.secant.solve(&self.cholesky, &mut self.step);
+            let length = norm(&self.step);
+            reach *= 0.6;
+            if length > reach || self.limits.watch.is_cancelled() {
+                return false;
+            }
+            reach = reach.min(3.0 * length);
+            let promised = -0.5 * dot(&self.local.gradient, &self.step);
+            let value = self.try_step(objective, 1.0);
+            if value < self.at.value + noise {
+                self.accept(value);
+            } else {
+                objective.value(&self.at.x);
+                return false;
+            }
+            if length < self.limits.last_step && promised < 100.0 * noise {
+                return true;
+            }
+        }
+        false
     }
 
     fn try_step(&mut self, objective: &mut dyn Objective, scale: f64) -> f64 {
         self.trial.clone_from(&self.at.x);
         add_scaled(&mut self.trial, scale, &self.step);
-        objective.value(&self.trial)
+        let value = objective.value(&self.trial);
+        if self.slow && scale > 0.0 { self.descend_across(objective, value) } else { value }
     }
 
-    fn accept(&mut self, value: f64, scale: f64) {
-        add_scaled(&mut self.at.x, scale, &self.step);
+    /// Newton's steps from the trial point, at right angles to the step that led there.
+    fn descend_across(&mut self, objective: &mut dyn Objective, mut value: f64) -> f64 {
+        let (mut local, mut cholesky) = (Derivatives::default(), Cholesky::default());
+        for _ in 0..8 {
+            if !value.is_finite() {
+                break;
+            }
+            objective.derivatives(&mut local);
+            let stiffness = 1e3 * largest(local.hessian.values()) / dot(&self.step, &self.step);
+            local.hessian.add_outer(stiffness, &self.step);
+            let mut correction = local.gradient.clone();
+            if !cholesky.factor(&local.hessian, norm(&local.gradient)) {
+                break;
+            }
+            cholesky.solve(&mut correction);
+            if dot(&correction, &local.gradient) < 1e-3 * self.limits.tolerance(self.at.value) {
+                break;
+            }
+            let mut next = self.trial.clone();
+            add_scaled(&mut next, -1.0, &correction);
+            let lower = objective.value(&next);
+            if lower < value {
+                (value, self.trial) = (lower, next);
+            } else {
+                return objective.value(&self.trial);
+            }
+        }
+        value
+    }
+
+    /// Moves to the point last tried.
+    fn accept(&mut self, value: f64) {
+        std::mem::swap(&mut self.at.x, &mut self.trial);
         self.at.value = value;
     }
 }
@@ -277,6 +284,8 @@ impl Newton<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::matrix::Matrix;
+    use crate::watch::Watch;
 
     /// The value, two slopes and three curvatures of a function of two variables.
     struct Plane(fn(f64, f64) -> [f64; 6], [f64; 6]);
@@ -294,7 +303,13 @@ mod tests {
     }
 
     fn solve(function: fn(f64, f64) -> [f64; 6], start: [f64; 2]) -> Solution {
-        let limits = Limits { people: 1.0, iterations: 100, watch: &Watch::default() };
+        let limits = Limits {
+            people: 1.0,
+            iterations: 100,
+            last_step: 1e-3,
+            assured: false,
+            watch: &Watch::default(),
+        };
         minimise(&mut Plane(function, [0.0; 6]), start.to_vec(), limits)
     }
 
