@@ -1,9 +1,6 @@
 # Seconds to tabulate 1 and 10 million people on five lists, in each form of data.
-# With the package installed: Rscript inst/bench/rows.R
 
-library(ctmcmse)
-
-seconds <- function(expr) {
+once <- function(expr) {
   system.time(suppressMessages(expr))[["elapsed"]]
 }
 
@@ -20,14 +17,17 @@ time_forms <- function(n) {
   lines <- do.call(paste, c(stroke[1:5], sep = ","))[rows]
   writeLines(c(paste(names(people), collapse = ","), lines), path)
   c(
-    "0 and 1" = seconds(list_counts(people)),
-    "yes and no" = seconds(list_counts(words)),
-    "26 strata" = seconds(list_counts(stratified)),
-    "histories" = seconds(list_counts(histories)),
-    "vectors of IDs" = seconds(list_counts(ids)),
-    "CSV file" = seconds(read_lists(path))
+    "0 and 1" = once(list_counts(people)),
+    "yes and no" = once(list_counts(words)),
+    "26 strata" = once(list_counts(stratified)),
+    "histories" = once(list_counts(histories)),
+    "vectors of IDs" = once(list_counts(ids)),
+    "CSV file" = once(read_lists(path))
   )
 }
 
-set.seed(1)
-print(cbind("1 million" = time_forms(1e6), "10 million" = time_forms(1e7)))
+bench_rows <- function() {
+  set.seed(1)
+  million <- time_forms(1e6)
+  data.frame(form = names(million), million = million, ten_million = time_forms(1e7))
+}

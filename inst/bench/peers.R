@@ -1,0 +1,92 @@
+# Each job beside its peer. The package runs on two threads unless the job says otherwise.
+
+ratio_row <- function(job, ours, peer, theirs, least, aim) {
+  data.frame(
+    job = job, ours = show_seconds(ours), beside = peer, theirs = show_seconds(theirs),
+    ratio = signif(theirs / ours, 3), at_least = least, aim = aim,
+    result = c("MISSED", "met", "aim met")[1 + (theirs / ours >= least) + (theirs / ours >= aim)]
+  )
+}
+
+stroke_cells <- all_cells(stroke)
+
+single_fit_rows <- function() {
+  formula <- count ~ gp + hospital + death + wards + other + gp:wards + hospital:death +
+    hospital:wards + wards:other
+  fit <- function() ctmc_mse(formula, stroke, absorbing = "death")
+  dense <- function() dense_fit(stroke_cells, list(c(1, 4), 2:3, c(2, 4), 4:5), 3)
+  stopifnot(abs(dense() - population_size(fit())$estimate) < 0.5)
+  ours <- seconds(fit)
+  job <- "Whole ctmc_mse() call, stroke"
+  rbind(
+    ratio_row(job, ours, "dense expm with nlminb", seconds(dense), 300, 1000),
+    ratio_row(job, ours, "glm()", seconds(function() glm(formula, poisson, stroke_cells)), 1, 2)
+  )
+}
+
+profile_row <- function() {
+  ours <- seconds(function() population_size(ctmc_mse(count ~ .^2, stroke, absorbing = "death")))
+  if (has_peer("Rcapture")) {
+    peer <- "Rcapture closedpCI.t"
+    theirs <- seconds(function() Rcapture::closedpCI.t(stroke, dfreq = TRUE, mX = ~ .^2))
+  } else {
+    peer <- "glm.fit with uniroot"
+    theirs <- seconds(function() glm_profile(stroke_cells, c(1:5, combn(5, 2, simplify = FALSE))))
+  }
+  ratio_row("Fit and profile interval, stroke, all pairs", ours, peer, theirs, 30, 100)
+}
+
+exhaustive_rows <- function() {
+  markov <- function() select_model(ctmc_mse(count ~ ., stroke, absorbing = "death"), "exhaustive")
+  loglinear <- function() select_model(loglinear_mse(count ~ ., stroke), "exhaustive")
+  if (has_peer("Rcapture")) {
+    peer <- "Rcapture closedpMS.t"
+    theirs <- seconds(function() Rcapture::closedpMS.t(stroke, dfreq = TRUE))
+  } else {
+    peer <- "glm.fit on each model"
+    models <- strsplit(selection_path(loglinear())$terms, " + ", fixed = TRUE)
+    models <- lapply(models, function(terms) c(1:5, strsplit(setdiff(terms, "none"), ":")))
+    theirs <- seconds(function() lapply(models, glm_fit, cells = stroke_cells))
+  }
+  two <- seconds(markov)
+  rbind(
+    ratio_row("Exhaustive Markov search, stroke", two, peer, theirs, 50, 150),
+    ratio_row("Exhaustive log-linear search, stroke", seconds(loglinear), peer, theirs, 300, 1000),
+    ratio_row("Exhaustive Markov search, stroke", two, "one thread", seconds(on_threads(1, markov)), 1.7, 1.9)
+  )
+}
+
+# The searches differ: SparseMSE adds pairs by p-value, and ours adds any term by AIC.
+# Twenty of the peer's replicates are timed, and scaled to 1,000.
+bootstrap_rows <- function() {
+  table <- published_table("uk_slavery_5")
+  name <- if (is.null(table)) "stroke" else "uk_slavery_5"
+  table <- if (is.null(table)) stroke else table
+  search <- if (has_peer("SparseMSE")) {
+    function(table) SparseMSE::estimatepopulation.0(table, quantiles = NULL)
+  } else {
+    function(table) glm_forward(all_cells(table))
+  }
+  peer <- paste(if (has_peer("SparseMSE")) "SparseMSE" else "glm.fit", "stepwise bootstrap")
+  set.seed(1)
+  counts <- rmultinom(20, sum(table$count), table$count)
+  theirs <- 50 * seconds(function() apply(counts, 2, function(count) search(replace(table, "count", count))))
+  ours <- function(fitter) seconds(function() bootstrap_size(select_model(fitter(count ~ ., table)), seed = 1))
+  job <- function(kind) paste("1,000", kind, "replicates with search,", name)
+  rbind(
+    ratio_row(job("Markov"), ours(ctmc_mse), peer, theirs, 25, 100),
+    ratio_row(job("log-linear"), ours(loglinear_mse), peer, theirs, 100, 100)
+  )
+}
+
+ten_lists_row <- function() {
+  table <- full_table(10)
+  fit <- function() ctmc_mse(count ~ .^2, table)
+  generator <- dense_generator(10, combn(10, 2, simplify = FALSE))(coef(fit()))
+  theirs <- seconds(function() expm::expm(generator))
+  ratio_row("10 lists, all pairs, whole fit", seconds(fit), "one dense expm", theirs, 300, 1000)
+}
+
+bench_peers <- function() {
+  rbind(single_fit_rows(), profile_row(), exhaustive_rows(), bootstrap_rows(), ten_lists_row())
+}

@@ -1,0 +1,19 @@
+# Runs the benchmarks, or those named as arguments: peers, lists, strata, tables, rows.
+
+library(ctmcmse)
+options(ctmcmse.threads = 2, width = 160)
+
+script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
+for (file in c("timing.R", "baselines.R", "peers.R", "scale.R", "rows.R")) {
+  source(file.path(dirname(script), file))
+}
+
+benches <- list(
+  peers = bench_peers, lists = bench_lists, strata = bench_strata, tables = bench_tables,
+  rows = bench_rows
+)
+wanted <- commandArgs(trailingOnly = TRUE)
+for (name in if (length(wanted) > 0) match.arg(wanted, names(benches), TRUE) else names(benches)) {
+  cat("\n==", name, "==\n")
+  print(benches[[name]](), row.names = FALSE, right = FALSE)
+}

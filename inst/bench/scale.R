@@ -1,0 +1,64 @@
+# How time and memory grow with lists and strata, and how long the larger real tables take.
+
+# The peak resident memory of this process in MB, where the system tells it.
+peak_memory <- function() {
+  status <- if (file.exists("/proc/self/status")) readLines("/proc/self/status")
+  as.numeric(gsub("\\D", "", grep("^VmHWM", status, value = TRUE)[1])) / 1024
+}
+
+# Each fit runs in a new R process, so that the peak is its own. It includes R and the table.
+measure_fit <- function(table, formula) {
+  worker <- parallel::makePSOCKcluster(1)
+  on.exit(parallel::stopCluster(worker))
+  parallel::clusterExport(worker, c("seconds", "peak_memory"))
+  measure <- function(table, formula) {
+    fit <- function() ctmcmse::ctmc_mse(formula, table)
+    stopifnot(fit()$result$status == "ok")
+    c(memory = peak_memory(), seconds = seconds(fit, batches = 3))
+  }
+  environment(measure) <- globalenv()
+  parallel::clusterCall(worker, measure, table, formula)[[1]]
+}
+
+bench_lists <- function() {
+  lists <- 4:20
+  costs <- vapply(lists, function(k) measure_fit(full_table(k), few_pairs), numeric(2))
+  growth <- function(x) round(x / c(NA, utils::head(x, -1)), 2)
+  pairs <- measure_fit(full_table(15), count ~ .^2)
+  data.frame(
+    lists = c(lists, 15), terms = c(rep("three pairs", length(lists)), "all pairs"),
+    time = show_seconds(c(costs["seconds", ], pairs[["seconds"]])),
+    time_growth = c(growth(costs["seconds", ]), NA),
+    peak_mb = round(c(costs["memory", ], pairs[["memory"]])),
+    memory_growth = c(growth(costs["memory", ]), NA)
+  )
+}
+
+bench_strata <- function() {
+  tables <- simulate(chain_of(4), nsim = 1000, seed = 1, size = 1000)
+  jobs <- expand.grid(strata = c(100, 1000), common = c("none", "interactions", "all"))
+  times <- Map(function(strata, common) {
+    table <- do.call(rbind, Map(cbind, tables[seq_len(strata)], area = seq_len(strata)))
+    fit <- function() ctmc_mse(few_pairs, table, by = ~area, common = common)
+    fitted <- fit()
+    c(seconds(fit), seconds(function() suppressWarnings(population_size(fitted))))
+  }, jobs$strata, as.character(jobs$common))
+  times <- do.call(rbind, times)
+  cbind(jobs, fit = show_seconds(times[, 1]), profile_intervals = show_seconds(times[, 2]))
+}
+
+bench_tables <- function() {
+  jobs <- expand.grid(model = c("ctmc_mse", "loglinear_mse"), table = c("uk_slavery_6", "new_orleans_8"),
+                      stringsAsFactors = FALSE)
+  rows <- Map(function(model, name) {
+    table <- published_table(name)
+    if (is.null(table)) {
+      return(data.frame(table = name, model, search = "no data", bootstrap_1000 = "no data"))
+    }
+    search <- function() select_model(match.fun(model)(count ~ ., table))
+    boot <- function() suppressWarnings(bootstrap_size(search(), seed = 1))
+    data.frame(table = name, model, search = show_seconds(seconds(search)),
+               bootstrap_1000 = show_seconds(seconds(boot)))
+  }, jobs$model, jobs$table)
+  do.call(rbind, rows)
+}

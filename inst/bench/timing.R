@@ -1,0 +1,62 @@
+# Timing, and the tables that the benchmarks use.
+
+# Seconds per call: the median of several batches that each last about a tenth of a second.
+seconds <- function(job, batches = 7) {
+  clock <- function(calls) {
+    start <- Sys.time()
+    for (i in seq_len(calls)) job()
+    as.numeric(Sys.time() - start, units = "secs") / calls
+  }
+  first <- clock(1)
+  if (first > 5) {
+    return(first)
+  }
+  calls <- ceiling(0.1 / clock(1))
+  stats::median(replicate(if (first > 1) 3 else batches, clock(calls)))
+}
+
+on_threads <- function(threads, job) {
+  function() {
+    old <- options(ctmcmse.threads = threads)
+    on.exit(options(old))
+    job()
+  }
+}
+
+show_seconds <- function(x) {
+  ifelse(x < 1, paste(signif(1000 * x, 3), "ms"), paste(signif(x, 3), "s"))
+}
+
+has_peer <- function(package) {
+  requireNamespace(package, quietly = TRUE)
+}
+
+# Rates at which about three people in four are seen, and a few pairs that interact.
+chain_of <- function(k) {
+  rates <- stats::setNames(seq(0.8, 1.2, length.out = k) * 1.4 / k, paste0("L", seq_len(k)))
+  ctmcmse::ctmc_model(rates, c("L1:L2" = 2, "L2:L3" = 0.6, "L3:L4" = 1.5))
+}
+
+few_pairs <- count ~ . + L1:L2 + L2:L3 + L3:L4
+
+# The expected counts of a huge population, rounded up: no cell is empty, which costs the most.
+full_table <- function(k) {
+  table <- ctmcmse::cell_probabilities(chain_of(k))[-1, ]
+  table$count <- ceiling(1e9 * table$probability)
+  table[names(table) != "probability"]
+}
+
+# A published table, from the folder named by CTMCMSE_BENCH_DATA or else from SparseMSE.
+published_table <- function(name) {
+  path <- file.path(Sys.getenv("CTMCMSE_BENCH_DATA"), paste0(name, ".csv"))
+  if (file.exists(path)) {
+    return(utils::read.csv(path))
+  }
+  if (has_peer("SparseMSE")) {
+    name <- c(uk_slavery_5 = "UKdat_5", uk_slavery_6 = "UKdat", new_orleans_8 = "NewOrl")[[name]]
+    store <- new.env()
+    utils::data(list = name, package = "SparseMSE", envir = store)
+    table <- as.data.frame(store[[name]])
+    stats::setNames(table, c(utils::head(names(table), -1), "count"))
+  }
+}
