@@ -2,7 +2,7 @@
 
 #' @rdname population_size
 #' @export
-population_size.ctmcmse_bootstrap <- function(x, level = 0.95, method = NULL, ...) {
+population_size.ctmcmse_bootstrap <- function(x, level = 0.95, method = NULL, ...) { # nolint
   check_dots(...)
   boot <- opened(x)
   method <- if (is.null(method)) boot$method else check_choice(method, bootstrap_methods, "method")

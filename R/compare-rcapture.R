@@ -27,5 +27,7 @@ rcapture_limits <- function(x, level) {
     return(c(NA_real_, NA_real_))
   }
   holder <- if (is.null(x[["CI"]])) x$results else x$CI
-  unname(holder[1, match(c("infCL", "supCL"), colnames(holder))])
+  limits <- unlist(holder[1, match(c("infCL", "supCL"), colnames(holder))], use.names = FALSE)
+  # A limit that its search did not reach is text, such as ">4175".
+  if (is.character(limits)) as.numeric(sub("^>.*", "Inf", limits)) else as.numeric(limits)
 }

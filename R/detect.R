@@ -39,10 +39,7 @@ detect_absorbing <- function(formula, data, ..., ordered = NULL) {
     setup
   }), list(setup, linear))
   fits <- withCallingHandlers(
-    lapply(setups, function(setup) {
-      search$directed <- if (setup$family == "markov") search[["directed"]]
-      do.call("select_model", c(list(new_fit(setup, quote(ctmc_mse()))), search))
-    }),
+    lapply(setups, search_from, search),
     ctmcmse_warning = function(condition) invokeRestart("muffleWarning")
   )
   table <- data.frame(
@@ -53,6 +50,13 @@ detect_absorbing <- function(formula, data, ..., ordered = NULL) {
     status = vapply(fits, function(fit) fit$result$status, "")
   )
   rank_by_aic(table, table$status %in% statuses[1:2])
+}
+
+search_from <- function(setup, options) {
+  if (setup$family == "loglinear") {
+    options$directed <- NULL
+  }
+  do.call("select_model", c(list(new_fit(setup, quote(ctmc_mse()))), options))
 }
 
 search_options <- function(options, call) {

@@ -71,7 +71,7 @@ logLik.ctmcmse_fit <- function(object, ...) {
 
 #' @rdname fit_methods
 #' @export
-nobs.ctmcmse_fit <- function(object, ...) {
+nobs.ctmcmse_fit <- function(object, ...) { # nolint
   sum(opened(object)$result$seen)
 }
 

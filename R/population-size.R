@@ -10,7 +10,8 @@
 #' * `"hessian"` is \eqn{N \pm z \sqrt{se^2 + N}}{N +- z sqrt(se^2 + N)}, but no less than \eqn{n}.
 #'
 #' `se` is for the realised size: the variance of \eqn{N} from the Poisson likelihood's Hessian,
-#' less \eqn{N}. All three take the model as given, and after [select_model()] they are too narrow.
+#' less \eqn{N}. All three take the model as given, and after [select_model()] they are usually
+#' too narrow.
 #'
 #' @section Intervals of a bootstrap:
 #' `"percentile"`, bias-corrected (`"bc"`), or bias-corrected and accelerated (`"bca"`), which runs

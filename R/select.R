@@ -11,7 +11,8 @@
 #' Strata all get the same terms, and a model must have an estimate in every stratum in which `fit`
 #' has one.
 #'
-#' The intervals of the result ignore the search and are too narrow. [bootstrap_size()] repeats it.
+#' The intervals of the result ignore the search and are usually too narrow. [bootstrap_size()]
+#' repeats it.
 #'
 #' @param fit A fit to start from.
 #' @param direction `"forward"` adds a term at a time, and `"backward"` drops one.
@@ -28,7 +29,7 @@
 #' @param keep Terms that every model must have, with their margins: labels such as `"a:b"`, or a
 #'   one-sided formula. Fixed terms and the pairs of a log-linear `absorbing` list are always kept.
 #' @param directed Whether a Markov search also adds terms such as `a %->% b`.
-#' @param max_models An exhaustive search of more models than this is refused.
+#' @param max_models An exhaustive search of more models than this is refused. At most 10 million.
 #' @return The chosen fit, which remembers the search. See [selection_path()].
 #' @export
 #' @examples
@@ -54,7 +55,7 @@ select_model <- function(fit, direction = "forward", criterion = "AIC", threshol
     stop_argument("directed", "`FALSE` for a log-linear model", environment())
   }
   if (direction == "exhaustive") {
-    max_models <- check_number(max_models, "max_models", 1, 1e8)
+    max_models <- check_number(max_models, "max_models", 1, 1e7)
     check_model_count(fit$setup, rules, max_models, environment())
   }
   announce(run_search(fit, rules))
@@ -100,7 +101,7 @@ kept_terms <- function(keep, setup, call) {
 
 check_model_count <- function(setup, rules, most, call) {
   count <- core_job(rs_count_models, setup, rules, label = "Counting models", parallel = FALSE)
-  if (count$models > most) {
+  if (count$models > most || !count$exact) {
     number <- format(count$models, digits = 2, big.mark = ",", scientific = count$models >= 1e15)
     stop_ctmcmse("too_many_models", c(
       paste0("An exhaustive search would fit ", if (!count$exact) "at least ", number,

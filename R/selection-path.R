@@ -58,7 +58,7 @@ search_notes <- function(fit, in_full) {
   c(
     paste0("Chosen in ", search_text(fit$search$rules), ", among ",
            count_of(length(fit$search$record$step), "model"), ". The interval ignores the search ",
-           "and is too narrow; `bootstrap_size()` gives one that allows for it."),
+           "and is usually too narrow; `bootstrap_size()` gives one that allows for it."),
     if (in_full) rival_note(fit)
   )
 }

@@ -2,7 +2,11 @@
 #'
 #' Holds a coefficient at each of some values, refits the rest, and gives the size and interval.
 #' Use it for what the data determine weakly or not at all: entry, exit, and the interaction of all
-#' the lists, which every model takes to be absent and no table can test.
+#' the lists, which every model takes to be absent.
+#'
+#' No table can test that interaction once the model has every other term. In a smaller model it
+#' acts only on the few people on every list and may barely move the size, which is no sign that
+#' the estimate is robust. A message says so.
 #'
 #' @param fit A fit. Its other terms stay as they are, and a search is not repeated.
 #' @param coefficient A name as in [coef()], such as `"(exit)"` or `"a:b"`. An interaction need not
@@ -32,6 +36,13 @@ size_sensitivity <- function(fit, coefficient = NULL, values = NULL, level = 0.9
   }
   code <- coefficient_codes(coefficient, setup, "coefficient", call)
   values <- if (is.null(values)) default_grid(fit, code) else values
+  if (code == top_term(setup) && lacks_margins(code, setup)) {
+    inform_ctmcmse("unsaturated", c(
+      paste0("The model lacks some margins of ", backtick(term_labels(code, setup$table$lists)),
+             ", so that term may barely move the size."),
+      "This does not show that the estimate is robust. Add the margins, or vary one of them."
+    ))
+  }
   if (!is.numeric(values) || length(values) == 0) {
     stop_argument("values", "a vector of numbers", call)
   }
@@ -50,6 +61,10 @@ size_sensitivity <- function(fit, coefficient = NULL, values = NULL, level = 0.9
 # The term of the cell on every list. With ordered lists, that is a term of the last ones.
 top_term <- function(setup) {
   fold_terms(all_lists_term(setup), setup$process)
+}
+
+lacks_margins <- function(mask, setup) {
+  !all(margins_of(mask, length(setup$table$lists)) %in% setup$terms)
 }
 
 default_grid <- function(fit, code) {

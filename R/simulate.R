@@ -17,7 +17,7 @@
 #' tables <- simulate(model, nsim = 2, seed = 1, size = 1000)
 #' tables[[1]]
 #' ctmc_mse(count ~ . + a:b, tables[[1]], absorbing = "c")
-simulate.ctmc_model <- function(object, nsim = 1, seed = NULL, size = NULL, ...) {
+simulate.ctmc_model <- function(object, nsim = 1, seed = NULL, size = NULL, ...) { # nolint
   check_dots(...)
   source <- table_source(object, size, environment())
   nsim <- check_nsim(nsim, source)
@@ -26,7 +26,7 @@ simulate.ctmc_model <- function(object, nsim = 1, seed = NULL, size = NULL, ...)
 
 #' @rdname simulate.ctmc_model
 #' @export
-simulate.ctmcmse_fit <- simulate.ctmc_model
+simulate.ctmcmse_fit <- simulate.ctmc_model # nolint
 
 # What tables are drawn from: the lists, strata, sizes and each stratum's cell probabilities.
 table_source <- function(x, size, call) {
