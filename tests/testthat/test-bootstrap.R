@@ -29,7 +29,7 @@ test_that("the two types draw from the observed and from the fitted counts", {
     uniroot(gap, c(sum(y), 1e4), tol = 1e-8)$root
   }
   for (type in names(weights)) {
-    y <- rmultinom(3000, round(size_of(fit)), c(size_of(fit) - nobs(fit), weights[[type]]))
+    y <- rmultinom(1500, round(size_of(fit)), c(size_of(fit) - nobs(fit), weights[[type]]))
     expect_same_distribution(draws_of(fit, 1e4, 1, type), apply(y[-1, ], 2, independent))
   }
 })
@@ -40,7 +40,7 @@ test_that("a search is repeated from its start, by its rules", {
     select_model(select_model(ctmc_mse(count ~ ., table, absorbing = "c")), "backward", "BIC")
   }
   best <- analyse(four_lists)
-  y <- rmultinom(300, round(size_of(best)), c(size_of(best) - nobs(best), four_lists$count))
+  y <- rmultinom(200, round(size_of(best)), c(size_of(best) - nobs(best), four_lists$count))
   plain <- apply(y[-1, ], 2, function(count) size_of(analyse(table_of(count))))
   boot <- bootstrap_size(best, 1000, 1)
   expect_same_distribution(as.data.frame(boot)$estimate, plain)

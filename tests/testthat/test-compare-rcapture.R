@@ -66,6 +66,14 @@ test_that("an interval is shown only at its own level", {
   expect_true(table$lower < table$estimate && table$estimate < table$upper)
 })
 
+test_that("a limit that Rcapture did not reach is infinite, and a number", {
+  sparse <- as.matrix(table_of(40, 30, 6, 20, 0, 0, 0))
+  theirs <- suppressWarnings(Rcapture::closedpCI.t(sparse, dfreq = TRUE, mX = "[12,3]"))
+  table <- compare_models(theirs)
+  expect_identical(table$upper, Inf)
+  expect_type(table$lower, "double")
+})
+
 test_that("a size of Rcapture's that does not exist is flagged and not ranked", {
   table <- table_of(25, 14, 5, 33, 0, 0, 0)
   theirs <- suppressWarnings(Rcapture::closedpMS.t(as.matrix(table), dfreq = TRUE))

@@ -10,7 +10,8 @@ expect_interruptible <- function(work, label) {
       people <- as.data.frame(matrix(stats::rbinom(lists * 3000, 1, 0.3), ncol = lists))
       people[rowSums(people) > 0, ]
     }
-    outcome <- tryCatch(eval(work), interrupt = function(condition) "interrupted")
+    outcome <- tryCatch(eval(work, list(random_people = random_people)),
+                        interrupt = function(condition) "interrupted")
     afterwards <- select_model(ctmc_mse(count ~ ., ctmcmse::stroke, absorbing = "death"))
     list(outcome, round(stats::AIC(afterwards), 2))
   }, list(substitute(work)))

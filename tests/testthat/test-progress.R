@@ -6,7 +6,8 @@ drawn <- function(elapsed, done, total) {
 }
 
 test_that("the bar shows the share done and the time left", {
-  expect_identical(progress_text("Working", 1, 4, 10), "Working [=====               ] 25%, 30 s left")
+  expect_identical(progress_text("Working", 1, 4, 10),
+                   "Working [=====               ] 25%, 30 s left")
   expect_identical(progress_text("Working", 1200, 0, 3), "Working: 1,200 done, 3 s")
   expect_identical(progress_text("Working", 0, 10, 3), "Working: 3 s")
 })

@@ -14,25 +14,20 @@ for (name in c("artificial_3", "drug_use", "hepatitis_a_taiwan", "hiv_rome", "ko
   test_that(paste("main effects and all pairs end in a true status:", name), {
     table <- shared_table(name)
     lists <- setdiff(names(table), "count")
-    formulas <- c(count ~ ., count ~ .^2)
-    for (formula in formulas) {
-      fits <- lapply(c(ctmc_mse, loglinear_mse), function(fitter) quietly(fitter(formula, table)))
-      for (fit in fits) {
-        size <- population_size(fit)
-        expect_false(size$status == "failed")
-        expect_identical(size$status == "unbounded", size$estimate %in% Inf)
-        if (size$status %in% c("ok", "boundary")) {
-          expect_true(size$lower <= size$estimate && size$estimate <= size$upper)
-          expect_lt(size$estimate, 1e6)
-        }
-      }
-      if (identical(formula, formulas[[1]])) {
-        expect_equal(size_of(fits[[1]]), size_of(fits[[2]]), tolerance = 1e-6)
-      }
-      if (status_of(fits[[1]]) == "ok" && length(lists) <= 5) {
-        model <- dense_markov(lists, names(coef(fits[[1]])))
-        expect_poisson_maximum(fits[[1]], list(dense_counts(table, lists)), \(x) list(model(x)))
-      }
+    fit_both <- function(formula) {
+      lapply(c(ctmc_mse, loglinear_mse), function(fitter) quietly(fitter(formula, table)))
+    }
+    fits <- c(fit_both(count ~ .), fit_both(count ~ .^2))
+    sizes <- do.call(rbind, lapply(fits, population_size))
+    expect_false("failed" %in% sizes$status)
+    expect_identical(sizes$status == "unbounded", sizes$estimate %in% Inf)
+    sound <- sizes[sizes$status %in% c("ok", "boundary"), ]
+    expect_true(all(sound$lower <= sound$estimate & sound$estimate <= sound$upper))
+    expect_lt(max(sound$estimate), 1e6)
+    expect_equal(sizes[1, ], sizes[2, ], tolerance = 1e-6, ignore_attr = TRUE)
+    if (sizes$status[3] == "ok") {
+      model <- dense_markov(lists, names(coef(fits[[3]])))
+      expect_poisson_maximum(fits[[3]], list(dense_counts(table, lists)), \(x) list(model(x)))
     }
   })
 }

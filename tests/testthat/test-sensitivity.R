@@ -12,7 +12,7 @@ test_that("each row is the fit with the coefficient held", {
 
 test_that("the interaction of all lists moves the size and not the fit", {
   fit <- loglinear_mse(count ~ .^2, three_lists)
-  table <- size_sensitivity(fit)
+  table <- expect_silent(size_sensitivity(fit))
   expect_identical(unique(table$coefficient), "a:b:c")
   expect_equal(range(exp(table$value)), c(0.5, 2))
   expect_equal(table$hidden, 95 * 60 * 74 * 9 / (31 * 22 * 17) / exp(table$value))
@@ -33,7 +33,7 @@ test_that("entry at its true value recovers the size", {
 test_that("with strata the rows are of the total, whatever their column is called", {
   table <- setNames(three_strata, c("a", "b", "c", "count", "status"))
   fit <- loglinear_mse(count ~ . + a:b, table, by = ~status)
-  row <- size_sensitivity(fit, values = 0)
+  row <- expect_told(size_sensitivity(fit, values = 0), "unsaturated", "`a:b:c`", "robust")
   expect_equal(row$estimate, size_of(fit)[4])
   expect_identical(row$status, "ok")
 })

@@ -29,7 +29,8 @@ test_that("a correct model is unbiased and covers, and the summary follows its f
               c(mean(errors), sd(errors) / sqrt(300), sd(errors), sqrt(mean(errors^2)), covered,
                 sqrt(covered * (1 - covered) / 300), median(results$upper - results$lower)), 1e-9)
   expect_near(summary[c("q1", "median", "q3")], quantile(results$estimate, 1:3 / 4), 1e-9)
-  expect_relative(summary[c("sd_mcse", "median_mcse")], sd(errors) * sqrt(c(0.5, pi / 2) / 300), 0.35)
+  expect_relative(summary[c("sd_mcse", "median_mcse")],
+                  sd(errors) * sqrt(c(0.5, pi / 2) / 300), 0.35)
   expect_lt(abs(summary$bias), 3 * summary$bias_mcse)
   expect_near(covered, 0.95, 0.04)
   expect_relative(mean(results$se), summary$sd, 0.12)
