@@ -11,6 +11,8 @@ expect_restarts_change_nothing <- function(formula, table, ...) {
 test_that("an interior maximum is not taken when a boundary is higher", {
   expect_restarts_change_nothing(count ~ . + a:b + a:c, table_of(15, 37, 30, 0, 6, 10, 58),
                                  absorbing = "c")
+  expect_restarts_change_nothing(count ~ . + a:b + b:c, table_of(15, 21, 11, 0, 3, 1, 22),
+                                 absorbing = "c")
 })
 
 test_that("with exit, a size that changes along a ridge is no estimate, in any list order", {
@@ -22,6 +24,8 @@ test_that("with exit, a size that changes along a ridge is no estimate, in any l
   expect_near(logLik(held[[1]]), c(logLik(held[[2]])), 1e-6)
   expect_gt(size_of(held[[2]]), size_of(held[[1]]) + 2)
   expect_identical(c(size_of(fit(table)), size_of(fit(rev(table)))), c(NA_real_, NA_real_))
+  sparser <- table_of(2, 0, 0, 62, 0, 44, 0)
+  expect_identical(c(size_of(fit(sparser)), size_of(fit(rev(sparser)))), c(NA_real_, NA_real_))
 })
 
 test_that("with exit and a window, the higher of two maxima is found", {
