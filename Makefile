@@ -42,9 +42,10 @@ test-r: install ## Run the R tests, or the files that match FILTER=regex
 	$(NEED) test
 	Rscript tools/run-tests.R "$(FILTER)"
 
-bench: install ## Time the package beside its peers
+bench: install ## Time the package beside its peers, or only PARTS="peers lists ..."
 	$(NEED) bench
-	Rscript inst/bench/run.R
+	Rscript inst/bench/run.R $(PARTS)
+	$(CARGO) bench --workspace --locked --bench kernel
 
 studies: install ## Rerun the simulation studies
 	Rscript inst/studies/run.R

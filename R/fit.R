@@ -55,9 +55,10 @@
 #' @param likelihood `"poisson"`; `"conditional"` on the number seen, which gives the same estimate;
 #'   or the full `"multinomial"`. Only the Poisson AIC is comparable with Rcapture's.
 #' @param control A list with any of these.
-#'   * `restarts`: how many random starts a Markov fit tries besides the usual one. They are seeded
-#'     and leave R's random state alone. By default they are tried only when the maximum is not
-#'     interior or barely curved: 2 of them, or 10 with directed terms, exit or entry.
+#'   * `restarts`: how many other starts a Markov fit tries besides the usual one. They are the
+#'     same every time, and leave R's random state alone. By default 2 to 10 are tried, and only when the maximum is
+#'     in doubt: it is not interior or barely curved, nobody is on some list alone, or the model
+#'     has directed terms, exit or entry.
 #'   * `always_restart`: whether to try them on every maximum. `TRUE` if you set `restarts`.
 #'   * `max_iterations`: the most iterations from one start, 300 by default.
 #' @param period The start and end of the study, in the units of `windows`. For dates, the default

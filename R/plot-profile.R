@@ -14,7 +14,7 @@ plot_profile <- function(fit, s, level, call) {
       "The curve is of the multinomial likelihood, which here peaks at a finite size all the same."
     },
     tally_note(is.na(curve$fall), "points", "could not be computed", "could not be computed"),
-    if (!is.null(fit$search)) "The interval ignores the model search and is too narrow."
+    if (!is.null(fit$search)) "The interval ignores the model search and is usually too narrow."
   )
   line <- ggplot2::geom_line(colour = plot_colours[["main"]], linewidth = 0.8, na.rm = TRUE)
   ggplot2::ggplot(curve, ggplot2::aes(.data$size, .data$fall)) +

@@ -21,7 +21,8 @@ data, and one of each pair must be a special case of the other.
 \details{
 The chi-squared distribution is only a guide when cells are sparse or a fit is on a boundary.
 When the smaller model has no exit or entry it lies on the edge of the larger, and the p-value
-tends to be too large.
+tends to be too large. A fit that is not identified has fewer free parameters than it seems to,
+and gets no p-value.
 }
 \examples{
 small <- ctmc_mse(count ~ . + gp:wards, stroke, absorbing = "death")

@@ -50,7 +50,8 @@ A result of class \code{ctmcmse_bootstrap}.
 \item \code{\link[=population_size]{population_size()}} gives the interval.
 \item \code{as.data.frame()} has a row for each replicate, with its \code{estimate}, \code{status} and \code{terms}.
 With strata these are of the total; \code{strata = TRUE} adds rows for each stratum.
-\item \code{summary()} has data frames of how often each of the \code{terms}, \code{models} and \code{statuses} came up.
+\item \code{summary()} has data frames of how often each of the \code{terms}, \code{models} and \code{statuses}
+came up.
 }
 }
 \description{

@@ -18,8 +18,8 @@ compare_models(..., level = 0.95, method = "profile", rank = TRUE)
 \value{
 A data frame of class \code{ctmcmse_comparison}, with a row for each model: its label \code{model};
 its \code{kind}; \code{terms}; \code{estimate}, \code{se}, \code{lower} and \code{upper}; \code{deviance} and its \code{df}; \code{AIC} and
-\code{BIC}; the \code{delta} from the best AIC and the Akaike \code{weight}; and \code{status}. With strata the size
-is the total. A model with no estimate comes last, with no weight.
+\code{BIC}; the \code{delta} from the best AIC and the Akaike \code{weight}; and \code{status}. With strata the
+size is the total. A model with no estimate comes last, with no weight.
 }
 \description{
 Puts Markov fits, log-linear fits and the results of Rcapture's \verb{closedp*} functions into one

@@ -11,7 +11,8 @@ detect_absorbing(formula, data, ..., ordered = NULL)
 
 \item{data}{The table, in any form that \code{\link[=list_counts]{list_counts()}} takes.}
 
-\item{...}{Passed to \code{\link[=select_model]{select_model()}}, which searches forward by default.}
+\item{...}{Passed to \code{\link[=select_model]{select_model()}}, which searches forward by default. \code{directed} applies to
+the Markov models only.}
 
 \item{ordered}{Names of lists that can only be joined in that order, or a list of such chains.
 Terms that this makes redundant are dropped, with a message.}

@@ -10,6 +10,7 @@
 \alias{deviance.ctmcmse_fit}
 \alias{df.residual.ctmcmse_fit}
 \alias{formula.ctmcmse_fit}
+\alias{update.ctmcmse_fit}
 \alias{fitted.ctmcmse_fit}
 \alias{residuals.ctmcmse_fit}
 \alias{predict.ctmcmse_fit}
@@ -32,6 +33,8 @@
 
 \method{formula}{ctmcmse_fit}(x, ...)
 
+\method{update}{ctmcmse_fit}(object, formula., ..., evaluate = TRUE)
+
 \method{fitted}{ctmcmse_fit}(object, ...)
 
 \method{residuals}{ctmcmse_fit}(object, type = "deviance", ...)
@@ -43,11 +46,16 @@
 \arguments{
 \item{object, x}{A fit.}
 
-\item{...}{Passed to \code{\link[=population_size]{population_size()}} by \code{as.data.frame()}, and otherwise not used.}
+\item{...}{Passed to \code{\link[=population_size]{population_size()}} by \code{as.data.frame()}. For \code{update()}, the
+arguments to change. Otherwise not used.}
 
 \item{parm}{Names or positions of coefficients. The default is all.}
 
 \item{level}{The confidence level.}
+
+\item{formula.}{Changes to the formula, as in \code{. ~ . + a:b}.}
+
+\item{evaluate}{Whether to fit the new model, or only return its call.}
 
 \item{type}{For residuals, \code{"deviance"}, \code{"pearson"} or \code{"response"}. For predictions, the
 expected \code{"count"} of a cell or its \code{"probability"} in the whole population.}
@@ -61,7 +69,7 @@ What the generic usually returns.
 }
 \description{
 The usual model methods, for results of \code{\link[=ctmc_mse]{ctmc_mse()}}, \code{\link[=loglinear_mse]{loglinear_mse()}} and \code{\link[=select_model]{select_model()}}.
-\code{\link[=update]{update()}}, \code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}} work too.
+\code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}} work too.
 }
 \details{
 \itemize{

@@ -41,7 +41,8 @@ With \eqn{n} people seen, an estimate \eqn{N}, \eqn{m = N - n} hidden and the no
 }
 
 \code{se} is for the realised size: the variance of \eqn{N} from the Poisson likelihood's Hessian,
-less \eqn{N}. All three take the model as given, and after \code{\link[=select_model]{select_model()}} they are too narrow.
+less \eqn{N}. All three take the model as given, and after \code{\link[=select_model]{select_model()}} they are usually
+too narrow.
 }
 
 \section{Intervals of a bootstrap}{

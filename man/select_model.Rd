@@ -30,7 +30,8 @@ and 7.8 million with 6.}
 \item{threshold}{A step must lower the criterion by more than this. Schaller, Titman and McCrea
 call 2 the standard search and 0 the accelerated one. An exhaustive search has no steps.}
 
-\item{boundary}{Whether a model with an infinite coefficient can be chosen: \code{"allow"} or \code{"skip"}.}
+\item{boundary}{Whether a model with an infinite coefficient can be chosen: \code{"allow"} or
+\code{"skip"}.}
 
 \item{max_order}{The most lists in a term that the search adds.}
 
@@ -41,7 +42,7 @@ one-sided formula. Fixed terms and the pairs of a log-linear \code{absorbing} li
 
 \item{directed}{Whether a Markov search also adds terms such as \code{a \%->\% b}.}
 
-\item{max_models}{An exhaustive search of more models than this is refused.}
+\item{max_models}{An exhaustive search of more models than this is refused. At most 10 million.}
 }
 \value{
 The chosen fit, which remembers the search. See \code{\link[=selection_path]{selection_path()}}.
@@ -59,7 +60,8 @@ result does not depend on the number of threads.
 Strata all get the same terms, and a model must have an estimate in every stratum in which \code{fit}
 has one.
 
-The intervals of the result ignore the search and are too narrow. \code{\link[=bootstrap_size]{bootstrap_size()}} repeats it.
+The intervals of the result ignore the search and are usually too narrow. \code{\link[=bootstrap_size]{bootstrap_size()}}
+repeats it.
 }
 \examples{
 start <- ctmc_mse(count ~ ., stroke, absorbing = "death")

@@ -26,14 +26,20 @@ runs from half to twice the natural value, which is 1 for a term that the model 
 \item{method}{The kind of interval.}
 }
 \value{
-A data frame of class \code{ctmcmse_sensitivity}, with a row for each value: the \code{coefficient},
-its \code{value}, the columns of \code{\link[=population_size]{population_size()}} and the \code{deviance}. Where the deviance barely
-changes, the data cannot choose between the values. With strata the rows are of the total.
+A data frame of class \code{ctmcmse_sensitivity}, with a row for each value: the
+\code{coefficient}, its \code{value}, the columns of \code{\link[=population_size]{population_size()}} and the \code{deviance}. Where the
+deviance barely changes, the data cannot choose between the values. With strata the rows are
+of the total.
 }
 \description{
 Holds a coefficient at each of some values, refits the rest, and gives the size and interval.
 Use it for what the data determine weakly or not at all: entry, exit, and the interaction of all
-the lists, which every model takes to be absent and no table can test.
+the lists, which every model takes to be absent.
+}
+\details{
+No table can test that interaction once the model has every other term. In a smaller model it
+acts only on the few people on every list and may barely move the size, which is no sign that
+the estimate is robust. A message says so.
 }
 \examples{
 fit <- ctmc_mse(count ~ . + gp:wards + hospital:death, stroke, absorbing = "death", exit = TRUE)

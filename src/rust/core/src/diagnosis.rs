@@ -6,17 +6,16 @@
 
 use crate::fitter::Fitter;
 use crate::matrix::{Matrix, add_scaled, largest, norm};
-use crate::size_term::SizeTerm;
-use crate::solver::{Objective, Solution, minimise};
+use crate::solver::{Objective, Solution};
 
 /// A coefficient moves with the flat directions if it has this much of a unit step along them.
 pub const INVOLVED: f64 = 1e-3;
 /// A solver that went this far along flat directions was chasing an infinite coefficient.
 const FAR: f64 = 7.0;
 /// Odds of being hidden beyond this are on their way to infinity, unless they lie on a ridge.
-const LARGE_ODDS: f64 = 1e3;
+pub const LARGE_ODDS: f64 = 1e3;
 /// Likewise for a number hidden on its way to zero.
-const FEW_HIDDEN: f64 = 1e-3;
+pub const FEW_HIDDEN: f64 = 1e-3;
 
 /// What the data say about the estimate, from best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -45,6 +44,8 @@ pub struct Verdict {
     pub terms: Vec<(usize, f64)>,
     /// Whether different finite coefficients fit equally well.
     pub ridge: bool,
+    /// Whether the limit of the log odds is exact, and not judged from where the solver stopped.
+    pub exact: bool,
 }
 
 impl Verdict {
@@ -118,8 +119,12 @@ impl Fitter<'_> {
     /// The verdict on a log-linear model. Terms are looked into only if `in_full`.
     pub fn exact_verdict(&self, in_full: bool) -> Option<Verdict> {
         let facts = self.existence.as_ref()?.as_ref().ok()?;
-        let mut verdict =
-            Verdict { odds: facts.limit(0).ok()?, terms: Vec::new(), ridge: facts.ridge };
+        let mut verdict = Verdict {
+            odds: facts.limit(0).ok()?,
+            terms: Vec::new(),
+            ridge: facts.ridge,
+            exact: true,
+        };
         for (column, &term) in (1..).zip(&self.own) {
             let brief = facts.redundant.contains(&column).then_some(f64::NAN);
             let limit = if in_full { facts.limit(column).ok()? } else { brief };
@@ -140,22 +145,7 @@ impl Fitter<'_> {
             verdict.add(term, limit);
         }
         let loading = norm(&flat.transposed_times(odds_gradient));
-        let seen = self.likelihood.seen;
-        verdict.odds = odds_limit(seen, self.likelihood.point.log_odds, loading).map(|limit| {
-            let moderate = if limit > 0.0 { 0.1 * LARGE_ODDS * seen } else { 100.0 * FEW_HIDDEN };
-            if limit.is_nan() || self.fits_as_well(moderate, noise) { f64::NAN } else { limit }
-        });
+        verdict.odds = odds_limit(self.likelihood.seen, self.likelihood.point.log_odds, loading);
         verdict
-    }
-
-    /// Whether the cells fit as well with about this many people hidden.
-    fn fits_as_well(&mut self, hidden: f64, noise: f64) -> bool {
-        let size_term = std::mem::replace(&mut self.likelihood.size_term, SizeTerm::Held(hidden));
-        minimise(&mut self.likelihood, self.start.clone(), self.limits);
-        let point = self.likelihood.point;
-        let miss = point.log_odds - (hidden / self.likelihood.seen).ln();
-        self.likelihood.size_term = size_term;
-        self.likelihood.value(&self.solution.x);
-        miss.abs() < 0.01 && point.misfit < self.likelihood.point.misfit + 100.0 * noise
     }
 }

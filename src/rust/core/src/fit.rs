@@ -101,7 +101,7 @@ impl Problem<'_> {
                 .for_each(|fitter| fitter.limits.assured = fitter.existence.is_some());
         }
         joint.maximise(warm);
-        let mut verdicts = joint.verdicts(terms, in_full);
+        let mut verdicts = self.verdicts(&mut joint, terms, in_full);
         let likelihood = self.spec.likelihood;
         if likelihood == Likelihood::Multinomial {
             for (fitter, verdict) in joint.fitters.iter_mut().zip(&verdicts) {

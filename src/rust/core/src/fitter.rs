@@ -24,6 +24,7 @@ pub enum HiddenCell {
 
 pub struct Fitter<'a> {
     pub spec: &'a Spec,
+    pub terms: &'a [Term],
     pub likelihood: TableLikelihood<'a>,
     pub limits: Limits<'a>,
     /// The terms that this stratum estimates alone, except those known to be minus infinity.
@@ -33,6 +34,10 @@ pub struct Fitter<'a> {
     /// The usual start of the free coefficients.
     pub start: Vec<f64>,
     pub solution: Solution,
+    /// Whether a restart found an equally good maximum with another size.
+    pub rival: bool,
+    /// Whether the model is of a kind that often has several maxima: one with directed terms,
+    /// exit or entry, or with nobody on some list alone.
     rugged: bool,
 }
 
@@ -99,13 +104,16 @@ impl<'a> Fitter<'a> {
         let solution = Solution::unsolved(start.clone(), f64::INFINITY);
         Self {
             spec,
+            terms,
             likelihood,
             limits: problem.limits(table.seen),
             own,
             existence,
             start,
             solution,
-            rugged: terms.iter().any(|term| !matches!(term, Term::Lists(_))),
+            rival: false,
+            rugged: stratum.lacks_single
+                || terms.iter().any(|term| !matches!(term, Term::Lists(_))),
         }
     }
 
@@ -142,30 +150,53 @@ impl<'a> Fitter<'a> {
 
     /// Whether a better maximum may lie elsewhere. A log-linear likelihood has only one.
     fn is_doubtful(&self) -> bool {
-        let wide = self.solution.variance > WIDE || self.spec.always_restart;
+        let wide = self.solution.variance > WIDE || self.rugged || self.spec.always_restart;
         self.solution.stop != Stop::Regular || (wide && self.existence.is_none())
     }
 
-    /// Directed terms, exit and entry make several maxima far more common, and get more starts.
+    /// Tries other starts, and notes whether one fits as well with another size. The first two
+    /// trade main effects against pairs, towards nobody hidden and towards very many: rival
+    /// maxima mostly lie that way. The rest are random.
     fn restart(&mut self) {
         let mut random = Pcg64::seed_from_u64(0);
-        let rugged = self.rugged && !self.spec.always_restart;
-        for i in 0..self.spec.restarts * if rugged { 5 } else { 1 } {
-            let spread = 1.0 + (i % 3) as f64;
-            let shift = |x: &f64| x + random.random_range(-spread..spread);
-            self.attempt(self.start.iter().map(shift).collect());
+        let extra = self.rugged && self.solution.stop != Stop::Regular && !self.spec.always_restart;
+        let mut maxima = vec![(self.solution.value, self.likelihood.point.log_odds)];
+        for lift in [3.0, -2.0].into_iter().take(self.spec.restarts) {
+            let shift = |(x, &i): (&f64, &usize)| match self.terms[i] {
+                term @ Term::Lists(_) if term.order() <= 2 => {
+                    x + lift * f64::from(3 - 2 * term.order() as i32)
+                }
+                _ => *x,
+            };
+            maxima.extend(
+                self.attempt(self.start.iter().zip(&self.likelihood.free).map(shift).collect()),
+            );
         }
+        for i in 2..self.spec.restarts * if extra { 5 } else { 1 } {
+            let spread = [2.0, 1.0, 3.0][i % 3];
+            let shift = |x: &f64| x + random.random_range(-spread..spread);
+            maxima.extend(self.attempt(self.start.iter().map(shift).collect()));
+        }
+        let ceiling = self.solution.value + 100.0 * self.limits.tolerance(self.solution.value);
+        let size = |log_odds: f64| log_odds.exp().ln_1p();
+        let here = size(self.likelihood.point.log_odds);
+        self.rival =
+            maxima.iter().any(|&(value, odds)| value < ceiling && (size(odds) - here).abs() > 1e-3);
     }
 
-    /// Solves from another start, and keeps the better solution.
-    fn attempt(&mut self, start: Vec<f64>) {
+    /// Solves from another start, and keeps the better solution. Returns the value and log odds
+    /// that the start led to, if it converged.
+    fn attempt(&mut self, start: Vec<f64>) -> Option<(f64, f64)> {
         let other = minimise(&mut self.likelihood, start, self.limits);
+        let reached =
+            (other.stop != Stop::Failed).then_some((other.value, self.likelihood.point.log_odds));
         if other.improves_on(&self.solution, BETTER.max(self.limits.tolerance(other.value))) {
             self.solution = other;
         } else {
             self.solution.hessian = None;
             self.likelihood.value(&self.solution.x);
         }
+        reached
     }
 
     /// The number hidden at the solution.

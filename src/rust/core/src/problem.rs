@@ -105,6 +105,8 @@ pub(crate) struct Stratum {
     pub main_effects: Vec<f64>,
     /// The Poisson log-likelihood of a perfect fit.
     pub saturated: f64,
+    /// Whether nobody is on some list alone, though somebody could be.
+    pub lacks_single: bool,
     pub layout: Layout,
 }
 
@@ -167,7 +169,12 @@ impl Stratum {
                 }
             }
         };
-        Self { saturated: table.saturated(), table, main_effects, layout }
+        let is_lacking =
+            |&cell: &u32| process.allows_cell(cell) && table.cells.binary_search(&cell).is_err();
+        let lacks_single = (0..process.lists())
+            .map(|j| 1 << j)
+            .any(|cell| is_lacking(&cell) && table.overlaps(cell));
+        Self { saturated: table.saturated(), lacks_single, table, main_effects, layout }
     }
 
     /// Where a fit starts: independent lists, and a little exit and entry.

@@ -1,19 +1,74 @@
 //! Gathers the verdict on each stratum, and on the coefficients that strata share.
 
 use crate::curvature::Curvature;
-use crate::diagnosis::{INVOLVED, Limit, Verdict, limits, odds_limit};
-use crate::fitter::Fitter;
+use crate::diagnosis::{FEW_HIDDEN, INVOLVED, LARGE_ODDS, Limit, Verdict, limits, odds_limit};
+use crate::fitter::{Fitter, HiddenCell};
 use crate::joint::{Joint, Local, total};
 use crate::matrix::{Matrix, add_scaled, dot, norm};
+use crate::problem::Problem;
+use crate::size_term::SizeTerm;
 use crate::solver::Stop;
 use crate::term::Term;
 use crate::watch::map_all;
 
-impl Joint<'_> {
-    /// The verdict on each stratum at the maximum, or `None` where it was not reached.
+/// With shared coefficients, this many strata at most are put to the test one at a time.
+const MOST_TESTED_ALONE: usize = 30;
+
+impl Problem<'_> {
+    /// The verdict on each stratum at the joint's maximum, or `None` where it was not reached.
     /// Without `in_full`, the terms' limits are only good for the status.
-    pub fn verdicts(&mut self, terms: &[Term], in_full: bool) -> Vec<Option<Verdict>> {
-        let mut verdicts = map_all(&mut self.fitters, |fitter| fitter.verdict(terms, in_full));
+    ///
+    /// A solver can slide to the far end of a ridge. So a size that seems infinite, or to hide
+    /// nobody, is arbitrary if a moderate one fits as well.
+    pub(crate) fn verdicts(
+        &self,
+        joint: &mut Joint<'_>,
+        terms: &[Term],
+        in_full: bool,
+    ) -> Vec<Option<Verdict>> {
+        let mut verdicts = joint.verdicts(in_full);
+        let moderate = |(s, verdict): (usize, &Option<Verdict>)| {
+            let limit =
+                verdict.as_ref().filter(|v| !v.exact)?.odds.filter(|odds| odds.is_infinite())?;
+            let many = 0.1 * LARGE_ODDS * self.strata[s].table.seen;
+            Some((s, if limit > 0.0 { many } else { 100.0 * FEW_HIDDEN }))
+        };
+        let extreme: Vec<(usize, f64)> = verdicts.iter().enumerate().filter_map(moderate).collect();
+        let together = !joint.shared.is_empty() && extreme.len() > MOST_TESTED_ALONE;
+        for held in extreme.chunks(if together { extreme.len() } else { 1 }) {
+            if self.fits_as_well(joint, terms, held) {
+                for &(s, _) in held {
+                    verdicts[s].iter_mut().for_each(|verdict| verdict.odds = Some(f64::NAN));
+                }
+            }
+        }
+        verdicts
+    }
+
+    /// Whether the cells fit as well with about these numbers hidden in these strata.
+    fn fits_as_well(&self, joint: &Joint<'_>, terms: &[Term], held: &[(usize, f64)]) -> bool {
+        let range =
+            if joint.shared.is_empty() { held[0].0..held[0].0 + 1 } else { 0..self.strata.len() };
+        let mut other = Joint::new(self, &self.strata[range.clone()], terms, HiddenCell::Counted);
+        for &(s, hidden) in held {
+            other.fitters[s - range.start].likelihood.size_term = SizeTerm::Held(hidden);
+        }
+        other.follow(false);
+        let is_near = |&(s, hidden): &(usize, f64)| {
+            let likelihood = &other.fitters[s - range.start].likelihood;
+            (likelihood.point.log_odds - (hidden / likelihood.seen).ln()).abs() < 0.01
+        };
+        let misfit =
+            |fitters: &[Fitter<'_>]| fitters.iter().map(|f| f.likelihood.point.misfit).sum::<f64>();
+        let best = misfit(&joint.fitters[range.clone()]);
+        held.iter().all(is_near)
+            && misfit(&other.fitters) < best + 100.0 * joint.limits.tolerance(best)
+    }
+}
+
+impl Joint<'_> {
+    fn verdicts(&mut self, in_full: bool) -> Vec<Option<Verdict>> {
+        let mut verdicts = map_all(&mut self.fitters, |fitter| fitter.verdict(in_full));
         match self.solution.stop {
             Stop::Regular => {}
             Stop::Failed => verdicts.fill(None),
@@ -64,8 +119,7 @@ impl Drift<'_> {
         }
         let loading = norm(&self.flat.transposed_times(&local.odds_link));
         let limit = odds_limit(fitter.likelihood.seen, fitter.likelihood.point.log_odds, loading);
-        let limit = limit.map(|limit| if self.diverges { limit } else { f64::NAN });
-        verdict.odds = verdict.odds.or(limit);
+        (verdict.odds, verdict.exact) = (verdict.odds.or(limit), false);
     }
 
     fn limit(&self, link: &[f64]) -> Limit {
@@ -76,7 +130,7 @@ impl Drift<'_> {
 }
 
 impl Fitter<'_> {
-    fn verdict(&mut self, terms: &[Term], in_full: bool) -> Option<Verdict> {
+    fn verdict(&mut self, in_full: bool) -> Option<Verdict> {
         let mut verdict = match self.solution.stop {
             _ if self.likelihood.seen == 0.0 => {
                 Verdict { odds: Some(f64::NAN), ..Verdict::default() }
@@ -89,8 +143,9 @@ impl Fitter<'_> {
                 self.numerical_verdict(&local.curvature.flat, &local.odds_gradient)
             }
         };
+        verdict.odds = verdict.odds.or(self.rival.then_some(f64::NAN));
         for (i, &value) in self.likelihood.theta.iter().enumerate() {
-            if value.is_infinite() && self.spec.fixed_value(terms[i]).is_none() {
+            if value.is_infinite() && self.spec.fixed_value(self.terms[i]).is_none() {
                 verdict.add(i, Some(value));
             }
         }

@@ -25,9 +25,11 @@ const ENTRY: u8 = 31;
 /// Every edge leads to a later node, so the generator is triangular.
 #[derive(Default)]
 pub struct Graph {
+    /// The states.
     pub nodes: Vec<Node>,
     /// The edges into node `s` are `starts[s]..starts[s + 1]`.
     starts: Vec<u32>,
+    /// The node that each edge leaves.
     pub sources: Vec<u32>,
     channels: Vec<u8>,
     /// The lists of each node.

@@ -11,6 +11,7 @@ use super::graph::Graph;
 use super::lanes::Lanes;
 use pulp::{Arch, Simd, WithSimd};
 
+/// The workspace of the sweeps over one graph.
 pub struct Kernel<'a> {
     graph: &'a Graph,
     contour: &'static Contour,
@@ -65,6 +66,7 @@ impl WithSimd for Call<'_, '_> {
 }
 
 impl<'a> Kernel<'a> {
+    /// A kernel whose `rates` are all 0.
     pub fn new(graph: &'a Graph) -> Self {
         let nodes = graph.live;
         Self {
@@ -85,6 +87,7 @@ impl<'a> Kernel<'a> {
         }
     }
 
+    /// Runs a sweep. Each kind needs the one before it to have run with the same rates.
     pub fn sweep(&mut self, sweep: Sweep<'_>, values: &mut [f64]) {
         Arch::new().dispatch(Call(self, sweep, values));
     }

@@ -10,4 +10,5 @@ mod propagator;
 
 pub use chain::Chain;
 pub use graph::{Graph, Node};
+pub use kernel::{Kernel, Sweep};
 pub use model::Markov;
