@@ -23,11 +23,12 @@
 #' | `ok` | an interior maximum | |
 #' | `boundary` | a coefficient is infinite, the size finite | a note when printed |
 #' | `unbounded` | the likelihood keeps rising with the size | estimate `Inf`; a warning |
-#' | `unidentified` | the likelihood is flat along a ridge | estimate `NA`, unless it is the same along the ridge; a warning |
+#' | `unidentified` | the likelihood is flat along a ridge | estimate `NA`; a warning |
 #' | `failed` | no convergence | estimate `NA`; a warning |
 #'
-#' A coefficient that the data do not determine is `NA`. The likelihood of a Markov model can have
-#' more than one maximum: to check a result, set `control = list(restarts = 20)`.
+#' An unidentified fit keeps its estimate if that is the same all along the ridge. A coefficient
+#' that the data do not determine is `NA`. The likelihood of a Markov model can have more than one
+#' maximum: to check a result, set `control = list(restarts = 20)`.
 #'
 #' @section Limits:
 #' From 2 to 20 lists, 2,000 terms and 10,000 strata. With \eqn{k} lists, \eqn{p} terms and \eqn{s}
@@ -56,10 +57,11 @@
 #'   or the full `"multinomial"`. Only the Poisson AIC is comparable with Rcapture's.
 #' @param control A list with any of these.
 #'   * `restarts`: how many other starts a Markov fit tries besides the usual one. They are the
-#'     same every time, and leave R's random state alone. By default 2 to 10 are tried, and only when the maximum is
-#'     in doubt: it is not interior or barely curved, nobody is on some list alone, or the model
-#'     has directed terms, exit or entry.
-#'   * `always_restart`: whether to try them on every maximum. `TRUE` if you set `restarts`.
+#'     same every time, and leave R's random state alone. By default 2 to 10 are tried, and only
+#'     when the maximum is in doubt: it is not interior or barely curved, nobody is on some list
+#'     alone, or the model has directed terms, exit or entry.
+#'   * `always_restart`: whether to try them on every maximum. It is `TRUE` if you set
+#'     `restarts`.
 #'   * `max_iterations`: the most iterations from one start, 300 by default.
 #' @param period The start and end of the study, in the units of `windows`. For dates, the default
 #'   runs from the first to the last of them.
@@ -82,7 +84,7 @@ ctmc_mse <- function(formula, data, absorbing = NULL, ordered = NULL, windows = 
     absorbing = absorbing, ordered = ordered, windows = windows, period = period,
     exit = check_flag(exit, "exit"), entry = check_flag(entry, "entry")
   )
-  options <- list(fixed = fixed, by = by, common = common, likelihood = likelihood, control = control)
+  options <- mget(fit_options)
   setup <- new_setup("markov", formula, data, rules, options, environment())
   announce(new_fit(setup, match.call()))
 }
@@ -116,10 +118,12 @@ loglinear_mse <- function(formula, data, absorbing = NULL, ordered = NULL, fixed
                           common = "none", likelihood = "poisson", control = list()) {
   check_given(missing(formula), missing(data))
   rules <- list(absorbing = absorbing, ordered = ordered, exit = FALSE, entry = FALSE)
-  options <- list(fixed = fixed, by = by, common = common, likelihood = likelihood, control = control)
+  options <- mget(fit_options)
   setup <- new_setup("loglinear", formula, data, rules, options, environment())
   announce(new_fit(setup, match.call()))
 }
+
+fit_options <- c("fixed", "by", "common", "likelihood", "control")
 
 check_given <- function(no_formula, no_data, call = rlang::caller_env()) {
   if (no_formula || no_data) {
@@ -146,32 +150,4 @@ check_fit <- function(fit, call = rlang::caller_env()) {
     stop_argument("fit", "a result of `ctmc_mse()`, `loglinear_mse()` or `select_model()`", call)
   }
   opened(fit, call)
-}
-
-is_stratified <- function(fit) {
-  !is.null(fit$setup$table$strata)
-}
-
-stratum_labels <- function(fit) {
-  strata <- fit$setup$table$strata
-  if (!is.null(strata)) make.unique(do.call(paste, c(unname(as.list(strata)), sep = ", ")))
-}
-
-# The position of the stratum that the user names or numbers.
-choose_stratum <- function(fit, stratum, call = rlang::caller_env()) {
-  count <- strata_count(fit$setup)
-  if (is.null(stratum) && count == 1) {
-    return(1L)
-  }
-  index <- match(stratum, if (is.numeric(stratum)) seq_len(count) else stratum_labels(fit))
-  if (length(index) != 1 || is.na(index)) {
-    choices <- paste("one of", name_all(stratum_labels(fit), "or"))
-    stop_argument("stratum", if (is_stratified(fit)) choices else "`NULL` without strata", call)
-  }
-  index
-}
-
-# A flat array of the result, with a column for each stratum.
-by_stratum <- function(fit, name) {
-  matrix(fit$result[[name]], ncol = strata_count(fit$setup))
 }

@@ -57,11 +57,15 @@ population_size.ctmcmse_fit <- function(x, level = 0.95, method = "profile", ...
   sizes <- size_moments(fit)
   hidden <- switch(check_choice(method, c("profile", "log", "hessian"), "method"),
     profile = profile_limits(fit, sizes, z),
-    log = sizes$hidden * exp(sqrt(pmax(sizes$se^2 - sizes$hidden, 0)) / sizes$hidden %o% c(1 / -z, 1 / z)),
+    log = sizes$hidden * exp(log_error(sizes) %o% c(-z, z)),
     hessian = pmax(sizes$hidden + sqrt(sizes$se^2 + sizes$estimate) %o% c(-z, z), 0)
   )
   hidden[sizes$status == "unbounded", 2] <- Inf
   size_frame(fit, sizes, sizes$observed + hidden, method)
+}
+
+log_error <- function(sizes) {
+  sqrt(pmax(sizes$se^2 - sizes$hidden, 0)) / sizes$hidden
 }
 
 # A value for each stratum and, if the fit has strata, for their total.

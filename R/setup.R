@@ -55,7 +55,8 @@ check_control <- function(control, call) {
   list(
     restarts = check_number(control$restarts, "control$restarts", 0, 1e4, TRUE, call),
     always_restart = check_flag(control$always_restart, "control$always_restart", call),
-    max_iterations = check_number(control$max_iterations, "control$max_iterations", 1, 1e6, TRUE, call)
+    max_iterations = check_number(control$max_iterations, "control$max_iterations", 1, 1e6,
+                                  whole = TRUE, call = call)
   )
 }
 
@@ -88,8 +89,8 @@ check_possible <- function(table, cells, frame, process, call) {
            if (length(rows) == 1) "row " else "rows ", enumerate(rows), ".")
   }
   stop_ctmcmse("impossible_cell", c(
-    paste0("The data have people in ", count_of(length(patterns), "cell"), " that cannot occur with ",
-           enumerate(process_text(process, table$lists)), "."),
+    paste0("The data have people in ", count_of(length(patterns), "cell"),
+           " that cannot occur with ", enumerate(process_text(process, table$lists)), "."),
     rlang::set_names(vapply(shown, describe, ""), "x")
   ), rows = offending_rows(frame, table$lists, patterns), call = call)
 }
@@ -139,8 +140,8 @@ check_capacity <- function(setup, call) {
   states <- 2^length(setup$table$lists) * strata
   if (states > 2^23 || states * terms > 2^28 || strata * terms^2 > 2^25) {
     stop_ctmcmse("too_large", c(
-      paste0("A model with ", count_of(terms, "term"), " on ", length(setup$table$lists), " lists in ",
-             count_of(strata, "stratum", "strata"), " would need too much memory."),
+      paste0("A model with ", count_of(terms, "term"), " on ", length(setup$table$lists),
+             " lists in ", count_of(strata, "stratum", "strata"), " would need too much memory."),
       i = "See the limits in `?ctmc_mse`. Use fewer terms, lists or strata."
     ), call = call)
   }

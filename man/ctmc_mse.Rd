@@ -54,11 +54,12 @@ or the full \code{"multinomial"}. Only the Poisson AIC is comparable with Rcaptu
 
 \item{control}{A list with any of these.
 \itemize{
-\item \code{restarts}: how many random starts a Markov fit tries besides the usual one. They are seeded
-and leave R's random state alone. By default 2 to 10 are tried, and only when the maximum is
+\item \code{restarts}: how many other starts a Markov fit tries besides the usual one. They are the
+same every time, and leave R's random state alone. By default 2 to 10 are tried, and only when the maximum is
 in doubt: it is not interior or barely curved, nobody is on some list alone, or the model
 has directed terms, exit or entry.
-\item \code{always_restart}: whether to try them on every maximum. \code{TRUE} if you set \code{restarts}.
+\item \code{always_restart}: whether to try them on every maximum. It is \code{TRUE} if you set
+\code{restarts}.
 \item \code{max_iterations}: the most iterations from one start, 300 by default.
 }}
 
@@ -94,13 +95,14 @@ Every fit has a status, which \code{\link[=population_size]{population_size()}} 
    \code{ok} \tab an interior maximum \tab  \cr
    \code{boundary} \tab a coefficient is infinite, the size finite \tab a note when printed \cr
    \code{unbounded} \tab the likelihood keeps rising with the size \tab estimate \code{Inf}; a warning \cr
-   \code{unidentified} \tab the likelihood is flat along a ridge \tab estimate \code{NA}, unless it is the same along the ridge; a warning \cr
+   \code{unidentified} \tab the likelihood is flat along a ridge \tab estimate \code{NA}; a warning \cr
    \code{failed} \tab no convergence \tab estimate \code{NA}; a warning \cr
 }
 
 
-A coefficient that the data do not determine is \code{NA}. The likelihood of a Markov model can have
-more than one maximum: to check a result, set \code{control = list(restarts = 20)}.
+An unidentified fit keeps its estimate if that is the same all along the ridge. A coefficient
+that the data do not determine is \code{NA}. The likelihood of a Markov model can have more than one
+maximum: to check a result, set \code{control = list(restarts = 20)}.
 }
 
 \section{Limits}{

@@ -14,7 +14,9 @@ dense_generator <- function(k, pairs, absorbing = integer()) {
   states <- as.matrix(expand.grid(rep(list(0:1), k)))
   edges <- which(states == 0 & rowSums(states[, absorbing, drop = FALSE]) == 0, arr.ind = TRUE)
   targets <- edges[, 1] + 2^(edges[, 2] - 1)
-  acts <- function(term) edges[, 2] %in% term & rowSums(states[targets, term, drop = FALSE]) == length(term)
+  acts <- function(term) {
+    edges[, 2] %in% term & rowSums(states[targets, term, drop = FALSE]) == length(term)
+  }
   design <- vapply(c(as.list(seq_len(k)), pairs), acts, logical(nrow(edges)))
   function(theta) {
     generator <- matrix(0, 2^k, 2^k)

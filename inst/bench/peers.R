@@ -49,10 +49,11 @@ exhaustive_rows <- function() {
     theirs <- seconds(function() lapply(models, glm_fit, cells = stroke_cells))
   }
   two <- seconds(markov)
+  one <- seconds(on_threads(1, markov))
   rbind(
     ratio_row("Exhaustive Markov search, stroke", two, peer, theirs, 50, 150),
     ratio_row("Exhaustive log-linear search, stroke", seconds(loglinear), peer, theirs, 300, 1000),
-    ratio_row("Exhaustive Markov search, stroke", two, "one thread", seconds(on_threads(1, markov)), 1.7, 1.9)
+    ratio_row("Exhaustive Markov search, stroke", two, "one thread", one, 1.7, 1.9)
   )
 }
 
@@ -70,8 +71,11 @@ bootstrap_rows <- function() {
   peer <- paste(if (has_peer("SparseMSE")) "SparseMSE" else "glm.fit", "stepwise bootstrap")
   set.seed(1)
   counts <- rmultinom(20, sum(table$count), table$count)
-  theirs <- 50 * seconds(function() apply(counts, 2, function(count) search(replace(table, "count", count))))
-  ours <- function(fitter) seconds(function() bootstrap_size(select_model(fitter(count ~ ., table)), seed = 1))
+  tables <- apply(counts, 2, function(count) replace(table, "count", count))
+  theirs <- 50 * seconds(function() lapply(tables, search))
+  ours <- function(fitter) {
+    seconds(function() bootstrap_size(select_model(fitter(count ~ ., table)), seed = 1))
+  }
   job <- function(kind) paste("1,000", kind, "replicates with search,", name)
   rbind(
     ratio_row(job("Markov"), ours(ctmc_mse), peer, theirs, 25, 100),

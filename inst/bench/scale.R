@@ -48,8 +48,8 @@ bench_strata <- function() {
 }
 
 bench_tables <- function() {
-  jobs <- expand.grid(model = c("ctmc_mse", "loglinear_mse"), table = c("uk_slavery_6", "new_orleans_8"),
-                      stringsAsFactors = FALSE)
+  jobs <- expand.grid(model = c("ctmc_mse", "loglinear_mse"),
+                      table = c("uk_slavery_6", "new_orleans_8"), stringsAsFactors = FALSE)
   rows <- Map(function(model, name) {
     table <- published_table(name)
     if (is.null(table)) {

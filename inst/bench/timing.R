@@ -46,9 +46,9 @@ full_table <- function(k) {
   table[names(table) != "probability"]
 }
 
-# A published table, from the folder named by CTMCMSE_BENCH_DATA or else from SparseMSE.
+# A published table, from the folder named by CTMCMSE_SHARED_DATA or else from SparseMSE.
 published_table <- function(name) {
-  path <- file.path(Sys.getenv("CTMCMSE_BENCH_DATA"), paste0(name, ".csv"))
+  path <- file.path(Sys.getenv("CTMCMSE_SHARED_DATA"), paste0(name, ".csv"))
   if (file.exists(path)) {
     return(utils::read.csv(path))
   }

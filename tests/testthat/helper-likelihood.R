@@ -1,5 +1,4 @@
 # Likelihoods and their profiles in plain R. `p` has the hidden cell first, and `y` lacks it.
-# nolint start: object_usage_linter.
 
 poisson_log_lik <- function(y, p, size) {
   sum(stats::dpois(y, size * p[-1], log = TRUE))
@@ -84,4 +83,3 @@ expect_poisson_maximum <- function(fit, counts, probabilities) {
   expected <- c(diag(variance) - size, if (length(size) > 1) sum(variance) - sum(size))
   expect_relative(sizes$se, sqrt(expected), 1e-4)
 }
-# nolint end

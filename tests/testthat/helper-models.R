@@ -1,5 +1,4 @@
 # Models, tables and expectations that many tests share.
-# nolint start: object_usage_linter.
 
 expect_near <- function(object, expected, within) {
   object <- as.numeric(unlist(object))
@@ -163,4 +162,3 @@ full_table <- function(table, lists = setdiff(names(table), "count")) {
 poisson_glm <- function(formula, table) {
   stats::glm(formula, stats::poisson, table, control = list(epsilon = 1e-13, maxit = 100))
 }
-# nolint end

@@ -31,13 +31,14 @@ random_case <- function(seed) {
   markov <- runif(1) < 0.65
   strata <- if (runif(1) < 0.2) sample(2:4, 1) else 1
   window <- function() setNames(list(sort(sample(0:4, 2)) / 4), sample(lists, 1))
+  holdable <- c(lists[1], paste(lists, collapse = ":"))
   arguments <- Filter(Negate(is.null), list(
     formula = random_formula(lists, markov), data = random_table(lists, strata),
     absorbing = sometimes(0.35, sample(lists, sample(2, 1, prob = c(4, 1)))),
     ordered = sometimes(0.15, sample(lists, 2)),
     windows = if (markov) sometimes(0.2, c(window(), sometimes(0.4, window()))),
     exit = if (markov) sometimes(0.15, TRUE), entry = if (markov) sometimes(0.1, TRUE),
-    fixed = sometimes(0.1, setNames(rnorm(1), sample(c(lists[1], paste(lists, collapse = ":")), 1))),
+    fixed = sometimes(0.1, setNames(rnorm(1), sample(holdable, 1))),
     by = if (strata > 1) ~group,
     common = if (strata > 1) sample(c("none", "interactions", "all"), 1),
     likelihood = sometimes(0.25, sample(c("conditional", "multinomial"), 1))
@@ -75,7 +76,8 @@ fit_faults <- function(fit) {
   c(
     unlist(lapply(sizes, size_faults)), "NaN in a method" = any(is.nan(numbers)),
     "cells that disagree with the fit" = any(abs(sums - 1) > 1e-4, na.rm = TRUE),
-    "an ok fit with a lost coefficient" = all(sizes[[1]]$status == "ok") && !all(is.finite(coef(fit)))
+    "an ok fit with a lost coefficient" = all(sizes[[1]]$status == "ok") &&
+      !all(is.finite(coef(fit)))
   )
 }
 

@@ -1,5 +1,4 @@
 # Model search in plain R, which fits every candidate afresh. A model is its interactions' labels.
-# nolint start: object_usage_linter.
 
 possible_terms <- function(lists, max_order = Inf) {
   orders <- seq_len(min(max_order, length(lists) - 1))[-1]
@@ -74,4 +73,3 @@ expect_same_search <- function(refit, start, candidates, ..., max_order = Inf) {
   expect_near(ours[is.finite(theirs)], theirs[is.finite(theirs)], 1e-4)
   testthat::expect_true(all(path$weight[!is.finite(theirs)] == 0))
 }
-# nolint end

@@ -5,14 +5,12 @@ efron_limits <- function(draws, estimate, acceleration, level) {
 }
 
 # The influence of each person in one stratum's `rows` on `estimate(table)`, the hidden ones too.
-# nolint start: object_usage_linter.
 influences <- function(table, rows, hidden, estimate) {
   without <- function(row) estimate(with_cell(table, "count", row, table$count[row] - 1))
   values <- c(vapply(rows, without, 0), estimate(table))
   people <- c(table$count[rows], hidden)
   data.frame(people, value = stats::weighted.mean(values, people) - values)
 }
-# nolint end
 
 acceleration_of <- function(influence) {
   moment <- function(power) sum(influence$people * influence$value^power)

@@ -20,7 +20,6 @@ reference_models <- function() {
   )
 }
 
-# nolint start: object_usage_linter.
 random_process <- function() {
   lists <- letters[seq_len(sample(2:5, 1))]
   maybe <- function(value) if (runif(1) < 0.4) value
@@ -37,7 +36,6 @@ random_process <- function() {
     exit = maybe(rexp(1)), entry = maybe(c(share = runif(1), rate = 3 * rexp(1)))
   )
 }
-# nolint end
 
 test_that("all 13 reference models match to a relative 1e-9", {
   reference <- read_fixture("cell-probabilities.csv")

@@ -1,4 +1,3 @@
-# nolint start: object_usage_linter.
 expect_like_glm <- function(fit, reference) {
   terms <- names(coef(fit))
   testthat::expect_setequal(terms, names(coef(reference)))
@@ -16,7 +15,6 @@ expect_like_glm <- function(fit, reference) {
   expect_relative(population_size(fit, method = "log")[c("hidden", "se")],
                   c(hidden, sqrt(hidden + hidden^2 * vcov(reference)[1, 1])), 1e-6)
 }
-# nolint end
 
 test_that("random log-linear models agree with glm", {
   withr::local_seed(1)

@@ -11,7 +11,9 @@ test_that("formulas expand as they do in `terms()`", {
     count ~ 1 + a + b + a:a, count ~ (a + b) * (c + d), count ~ +a + b + c + (a + b):c,
     count ~ . - a - b + a, count ~ (a + b + c)^2 - a:b + d
   )
-  in_order <- function(labels) sort(vapply(strsplit(labels, ":"), function(x) toString(sort(x)), ""))
+  in_order <- function(labels) {
+    sort(vapply(strsplit(labels, ":"), function(x) toString(sort(x)), ""))
+  }
   for (formula in formulas) {
     expected <- attr(terms(formula, data = frame), "term.labels")
     expect_identical(in_order(labels_of(formula)), in_order(expected))

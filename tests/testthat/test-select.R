@@ -1,12 +1,10 @@
 all_pairs <- "12 13 14 15 23 24 25 34 35 45"
 
-# nolint start: object_usage_linter.
 expect_choice <- function(best, terms, estimate, aic) {
   testthat::expect_identical(interactions_of(best), numbered_terms(terms))
   expect_near(size_of(best), estimate, 0.01)
   expect_near(AIC(best), aic, 0.001)
 }
-# nolint end
 
 test_that("the reference Markov searches of the stroke data hold", {
   none <- stroke_fit("")

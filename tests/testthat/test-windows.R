@@ -1,8 +1,6 @@
-# nolint start: object_usage_linter.
 window_fit <- function(windows, ...) {
   ctmc_mse(count ~ . + a:b, three_lists, absorbing = "c", windows = windows, ...)
 }
-# nolint end
 
 test_that("dates, times and any units are fractions of the period", {
   expected <- coef(window_fit(list(a = c(0, 0.6), b = c(0.25, 1))))
