@@ -44,9 +44,9 @@ or the full \code{"multinomial"}. Only the Poisson AIC is comparable with Rcaptu
 \item{control}{A list with any of these.
 \itemize{
 \item \code{restarts}: how many other starts a Markov fit tries besides the usual one. They are the
-same every time, and leave R's random state alone. By default 2 to 10 are tried, and only when the maximum is
-in doubt: it is not interior or barely curved, nobody is on some list alone, or the model
-has directed terms, exit or entry.
+same every time, and leave R's random state alone. By default 2 to 10 are tried, and only
+when the maximum is in doubt: it is not interior or barely curved, nobody is on some list
+alone, or the model has directed terms, exit or entry.
 \item \code{always_restart}: whether to try them on every maximum. It is \code{TRUE} if you set
 \code{restarts}.
 \item \code{max_iterations}: the most iterations from one start, 300 by default.
