@@ -17,7 +17,7 @@
 #' [ctmc_model()] and [simulation_study()] try methods on tables whose truth is known.
 #'
 #' @section Options:
-#' * `ctmcmse.threads`: the threads for searches, bootstraps and strata. The default is one for
+#' * `ctmcmse.threads`: the threads for large fits, searches and bootstraps. The default is one for
 #'   each core. Results do not depend on it.
 #' * `ctmcmse.worker_threads`: the same on each worker of a `future` plan. The default is 1.
 #' * `ctmcmse.progress`: whether long work shows a progress bar. By default it does in an

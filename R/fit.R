@@ -139,10 +139,9 @@ new_fit <- function(setup, call, warm = numeric()) {
   new_result(list(call = call, setup = setup, result = result), class)
 }
 
-# A job whose time goes with the size of the setup, and whose threads work on its strata.
+# A job whose time goes with the size of the setup.
 setup_job <- function(routine, setup, ..., label) {
-  core_job(routine, setup, ..., label = label, size = setup_size(setup),
-           parallel = strata_count(setup) > 1)
+  core_job(routine, setup, ..., label = label, size = setup_size(setup))
 }
 
 check_fit <- function(fit, call = rlang::caller_env()) {

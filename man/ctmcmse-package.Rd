@@ -29,7 +29,7 @@ log-linear model beside it.
 \section{Options}{
 
 \itemize{
-\item \code{ctmcmse.threads}: the threads for searches, bootstraps and strata. The default is one for
+\item \code{ctmcmse.threads}: the threads for large fits, searches and bootstraps. The default is one for
 each core. Results do not depend on it.
 \item \code{ctmcmse.worker_threads}: the same on each worker of a \code{future} plan. The default is 1.
 \item \code{ctmcmse.progress}: whether long work shows a progress bar. By default it does in an

@@ -20,17 +20,21 @@ measure_fit <- function(table, formula) {
   parallel::clusterCall(worker, measure, table, formula)[[1]]
 }
 
+# A full table costs the most. A sample of 10,000 people is nearer to real data.
 bench_lists <- function() {
   lists <- 4:20
-  costs <- vapply(lists, function(k) measure_fit(full_table(k), few_pairs), numeric(2))
   growth <- function(x) round(x / c(NA, utils::head(x, -1)), 2)
-  pairs <- measure_fit(full_table(15), count ~ .^2)
-  data.frame(
-    lists = c(lists, 15), terms = c(rep("three pairs", length(lists)), "all pairs"),
-    time = show_seconds(c(costs["seconds", ], pairs[["seconds"]])),
-    time_growth = c(growth(costs["seconds", ]), NA),
-    peak_mb = round(c(costs["memory", ], pairs[["memory"]])),
-    memory_growth = c(growth(costs["memory", ]), NA)
+  measure <- function(table, formula = few_pairs, ks = lists) {
+    costs <- vapply(ks, function(k) measure_fit(table(k), formula), numeric(2))
+    data.frame(time = show_seconds(costs["seconds", ]), growth = growth(costs["seconds", ]),
+               peak_mb = round(costs["memory", ]))
+  }
+  sample_of <- function(k) simulate(chain_of(k), seed = 1, size = 1e4)[[1]]
+  rbind(
+    data.frame(lists, terms = "three pairs", full = measure(full_table),
+               sample = measure(sample_of)),
+    data.frame(lists = 15, terms = "all pairs", full = measure(full_table, count ~ .^2, 15),
+               sample = measure(sample_of, count ~ .^2, 15))
   )
 }
 

@@ -1,7 +1,7 @@
 //! The arithmetic rate of the tangent sweep, which takes most of a fit's time, beside the rate
 //! of bare fused multiply-adds on the same core.
 
-use ctmcmse_core::{Graph, Kernel, Process, Sweep, Term};
+use ctmcmse_core::{Graph, Kernel, Process, Sweep, Tangent, Term};
 use pulp::{Arch, Simd, WithSimd};
 use std::hint::black_box;
 use std::time::Instant;
@@ -51,9 +51,10 @@ fn sweep_rate(lists: usize) -> f64 {
     kernel.sweep(Sweep::Backward, &mut values);
     // Over 16 complex lanes, a scaled sum or a pairing is 64 operations and a product 96.
     let operations = 128 * graph.sources.len() + 64 * term.len() + 352 * graph.live;
+    let mut tangent = Tangent::default();
     rate(|| {
         values.fill(0.0);
-        kernel.sweep(Sweep::Tangent(&term), &mut values);
+        tangent.sweep(&kernel, &term, &mut values);
         operations
     })
 }

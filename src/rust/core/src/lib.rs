@@ -42,7 +42,7 @@ mod watch;
 pub use bootstrap::{Replicate, Resampling};
 pub use diagnosis::Status;
 pub use fit::{Fit, StratumFit};
-pub use markov::{Chain, Graph, Kernel, Node, Sweep};
+pub use markov::{Chain, Graph, Kernel, Node, Sweep, Tangent};
 pub use matrix::Matrix;
 pub use problem::{Family, Likelihood, Problem, Sharing, Spec};
 pub use process::Process;

@@ -2,6 +2,7 @@
 
 use faer::{Accum, MatMut, MatRef, Par};
 use std::ops::{Index, IndexMut};
+use std::slice::ChunksExactMut;
 
 /// A dense matrix, stored by column as R and faer store theirs.
 #[derive(Clone, Debug, Default)]
@@ -56,6 +57,15 @@ impl Matrix {
         &mut self.values[j * self.rows..][..self.rows]
     }
 
+    /// The columns, `each` at a time.
+    pub(crate) fn column_groups(
+        &mut self,
+        each: usize,
+    ) -> impl Iterator<Item = ChunksExactMut<'_, f64>> {
+        let rows = self.rows;
+        self.values.chunks_mut(each * rows).map(move |group| group.chunks_exact_mut(rows))
+    }
+
     pub(crate) fn view(&self) -> MatRef<'_, f64> {
         MatRef::from_column_major_slice(&self.values, self.rows, self.columns)
     }
@@ -77,6 +87,16 @@ impl Matrix {
     /// `self += weight * other`.
     pub(crate) fn add(&mut self, weight: f64, other: &Matrix) {
         add_scaled(&mut self.values, weight, &other.values);
+    }
+
+    /// `self += self'`.
+    pub(crate) fn add_own_transpose(&mut self) {
+        for j in 0..self.columns {
+            for i in 0..=j {
+                self[(i, j)] += self[(j, i)];
+                self[(j, i)] = self[(i, j)];
+            }
+        }
     }
 
     /// `self += weight * vector * vector'`.

@@ -56,6 +56,12 @@ thread_local! {
     static SATURATED: Cell<bool> = const { Cell::new(false) };
 }
 
+/// How many threads a map would run on from here.
+pub(crate) fn spare_threads() -> usize {
+    let alone = SATURATED.get() || rayon::current_thread_index().is_none();
+    if alone { 1 } else { rayon::current_num_threads() }
+}
+
 /// Maps items in order, on the threads of [`with_threads`] if there are any to spare.
 pub(crate) fn map_all<T: Send, U: Send>(
     items: impl IntoIterator<Item = T>,
@@ -63,7 +69,7 @@ pub(crate) fn map_all<T: Send, U: Send>(
 ) -> Vec<U> {
     let items = items.into_iter();
     let few = items.size_hint().1.is_some_and(|most| most < 2);
-    if few || SATURATED.get() || rayon::current_thread_index().is_none() {
+    if few || spare_threads() == 1 {
         return items.map(task).collect();
     }
     let items: Vec<T> = items.collect();

@@ -7,8 +7,10 @@ mod kernel;
 mod lanes;
 mod model;
 mod propagator;
+mod tangent;
 
 pub use chain::Chain;
 pub use graph::{Graph, Node};
 pub use kernel::{Kernel, Sweep};
 pub use model::Markov;
+pub use tangent::Tangent;

@@ -35,6 +35,7 @@ pub struct Markov<'a> {
     /// The objective's derivative in the probability of each slot, and of each node.
     weights: Vec<f64>,
     node_weights: Vec<f64>,
+    /// The derivatives of each node's probability, then overwritten by those of each cell.
     scores: Matrix,
 }
 
@@ -127,27 +128,21 @@ impl Model for Markov<'_> {
         let mut sums = vec![0.0; cells + 3];
         let mut total_score = vec![0.0; free.len()];
         let mut hidden_score = vec![0.0; free.len()];
-        self.scores.reset(cells, free.len());
-        let visit = |j: usize, tangent: &[f64]| {
+        let (weights, hessian) = (&self.node_weights, &mut out.hessian);
+        self.propagator.differentiate(free, weights, &mut self.scores, hessian, self.watch);
+        for j in 0..free.len() {
+            let tangent = self.scores.column_mut(j);
             sum_into(&self.slots, tangent, &mut sums);
             out.gradient[j] = dot(&self.weights, &sums);
             total_score[j] = sums[..=cells + REST].iter().sum::<f64>() / self.total;
             hidden_score[j] = sums[cells + HIDDEN] * per_hidden;
             odds[j] = hidden_score[j] - total_score[j];
-            for ((score, sum), scale) in
-                self.scores.column_mut(j).iter_mut().zip(&sums).zip(&scales)
-            {
+            for ((score, sum), scale) in tangent.iter_mut().zip(&sums).zip(&scales) {
                 *score = sum * scale;
             }
-        };
-        self.propagator.differentiate(
-            free,
-            &self.node_weights,
-            &mut out.hessian,
-            self.watch,
-            visit,
-        );
-        out.hessian.add_product(self.scores.view().transpose(), self.scores.view());
+        }
+        let scores = self.scores.view().subrows(0, cells);
+        out.hessian.add_product(scores.transpose(), scores);
         out.hessian.add_outer(slope - self.table.seen, &total_score);
         out.hessian.add_outer(-slope, &hidden_score);
     }

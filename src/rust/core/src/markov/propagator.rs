@@ -3,14 +3,22 @@
 use super::contour::LARGEST_DECAY;
 use super::graph::Graph;
 use super::kernel::{Kernel, Sweep};
+use super::tangent::Tangent;
 use crate::matrix::{Matrix, largest};
 use crate::size_term::logistic;
 use crate::term::Term;
-use crate::watch::Watch;
+use crate::watch::{Watch, map_all, spare_threads};
+
+/// A thread is worth waking for tangent sweeps over this many edges.
+const EDGES_PER_THREAD: usize = 20_000;
+/// The threads' workspaces have at most this many nodes between them, which is about 700 MB.
+const WORKSPACE_NODES: usize = 1 << 21;
 
 pub struct Propagator<'a> {
     graph: &'a Graph,
     kernel: Kernel<'a>,
+    /// One for each thread.
+    workspaces: Vec<Tangent>,
     /// The edges of term `i` are `edges[starts[i]..starts[i + 1]]`.
     edges: Vec<u32>,
     starts: Vec<usize>,
@@ -36,6 +44,7 @@ impl<'a> Propagator<'a> {
         Self {
             graph,
             kernel: Kernel::new(graph),
+            workspaces: Vec::new(),
             edges,
             starts,
             share_term: terms.iter().position(|&term| term == Term::EntryShare),
@@ -104,8 +113,7 @@ impl<'a> Propagator<'a> {
             }
             self.kernel.sweep(Sweep::Backward, weights);
             for (slope, &term) in gradient.iter_mut().zip(free) {
-                let edges = &self.edges[self.starts[term]..self.starts[term + 1]];
-                *slope += sum_over(edges, &self.kernel.slopes);
+                *slope += sum_over(self.edges_of(term), &self.kernel.slopes);
             }
         }
         if let Some(column) = free.iter().position(|&term| self.share_term == Some(term)) {
@@ -113,9 +121,9 @@ impl<'a> Propagator<'a> {
         }
     }
 
-    /// After a run that kept its history: adds to `hessian` the second derivatives of the
-    /// probabilities, summed with `weights`, and hands `visit` the first derivatives in each
-    /// free coefficient.
+    /// After a run that kept its history: writes into `hessian`, which comes as zeros, the second
+    /// derivatives of the probabilities, summed with `weights`. Sets `tangents` to their first
+    /// derivatives, with a column for each free coefficient.
     ///
     /// With `x` the transformed probabilities and `a` the adjoint, the second derivative in `i`
     /// and `j` is `a Q_i x_j + a Q_j x_i + a Q_ij x`. So one tangent sweep for each coefficient
@@ -124,9 +132,9 @@ impl<'a> Propagator<'a> {
         &mut self,
         free: &[usize],
         weights: &[f64],
+        tangents: &mut Matrix,
         hessian: &mut Matrix,
         watch: &Watch,
-        mut visit: impl FnMut(usize, &[f64]),
     ) {
         let (nodes, steps) = (weights.len(), self.steps.len());
         let mut pulled = weights.repeat(steps);
@@ -135,45 +143,56 @@ impl<'a> Propagator<'a> {
             pulled.copy_within(step * nodes..(step + 1) * nodes, (step - 1) * nodes);
             self.kernel.sweep(Sweep::Backward, &mut pulled[(step - 1) * nodes..][..nodes]);
         }
-        let mut tangents = Matrix::zeros(nodes, if steps > 1 { free.len() } else { 1 });
-        for (step, weights_after) in pulled.chunks_mut(nodes).enumerate() {
+        tangents.reset(nodes, free.len());
+        let share = free.iter().position(|&term| self.share_term == Some(term));
+        for (step, weights) in pulled.chunks_mut(nodes).enumerate() {
             if steps > 1 {
                 self.replay(step);
             }
-            self.kernel.sweep(Sweep::Backward, weights_after);
-            for (column, &term) in free.iter().enumerate() {
+            self.kernel.sweep(Sweep::Backward, weights);
+            // The likelihood ignores scale, so the start can be taken as (exp(logit), 1).
+            if let (0, Some(column)) = (step, share) {
+                tangents[(0, column)] = self.late;
+                hessian[(column, column)] += 0.5 * self.late * weights[0];
+            }
+            self.bend(free, tangents, hessian, watch);
+        }
+        hessian.add_own_transpose();
+    }
+
+    /// Carries the tangents through a step, and adds one order of each second derivative to
+    /// `halves`. Each thread takes some columns, so the result does not depend on their number.
+    fn bend(&mut self, free: &[usize], tangents: &mut Matrix, halves: &mut Matrix, watch: &Watch) {
+        let mut workspaces = std::mem::take(&mut self.workspaces);
+        workspaces.resize_with(self.threads_for(free.len()), Tangent::default);
+        let each = free.len().div_ceil(workspaces.len());
+        let columns = tangents.column_groups(each).zip(halves.column_groups(each));
+        let parts = workspaces.iter_mut().zip(free.chunks(each)).zip(columns);
+        map_all(parts, |((work, terms), (tangents, halves))| {
+            for ((&term, tangent), half) in terms.iter().zip(tangents).zip(halves) {
                 if watch.is_cancelled() {
                     return;
                 }
-                let tangent = tangents.column_mut(if steps > 1 { column } else { 0 });
-                if step == 0 {
-                    tangent.fill(0.0);
-                    // The likelihood ignores scale, so the start can be taken as (exp(logit), 1).
-                    if self.share_term == Some(term) {
-                        tangent[0] = self.late;
-                        hessian[(column, column)] += self.late * weights_after[0];
-                    }
+                work.sweep(&self.kernel, self.edges_of(term), tangent);
+                for &edge in self.edges_of(term) {
+                    work.bends[edge as usize] += 0.5 * self.kernel.slopes[edge as usize];
                 }
-                self.bend(free, column, tangent, hessian);
-                if step + 1 == steps {
-                    visit(column, tangent);
+                for (value, &other) in half.iter_mut().zip(free) {
+                    *value += sum_over(self.edges_of(other), &work.bends);
                 }
             }
-        }
+        });
+        self.workspaces = workspaces;
     }
 
-    fn bend(&mut self, free: &[usize], column: usize, tangent: &mut [f64], hessian: &mut Matrix) {
-        let edges_of = |term: usize| &self.edges[self.starts[term]..self.starts[term + 1]];
-        self.kernel.sweep(Sweep::Tangent(edges_of(free[column])), tangent);
-        let bends = &mut self.kernel.bends[..];
-        for &edge in edges_of(free[column]) {
-            bends[edge as usize] += 0.5 * self.kernel.slopes[edge as usize];
-        }
-        for (row, &term) in free.iter().enumerate() {
-            let half = sum_over(edges_of(term), bends);
-            hessian[(row, column)] += half;
-            hessian[(column, row)] += half;
-        }
+    fn threads_for(&self, sweeps: usize) -> usize {
+        let worthwhile = sweeps * self.graph.sources.len() / EDGES_PER_THREAD;
+        let affordable = WORKSPACE_NODES / self.graph.live;
+        if worthwhile < 2 { 1 } else { spare_threads().min(worthwhile).min(affordable).max(1) }
+    }
+
+    fn edges_of(&self, term: usize) -> &[u32] {
+        &self.edges[self.starts[term]..self.starts[term + 1]]
     }
 
     fn replay(&mut self, step: usize) {
