@@ -74,6 +74,7 @@ bootstrap_notes <- function(boot) {
 }
 
 cat_bootstrap <- function(size, level, notes) {
+  force(size)
   cat("Population size, by the bootstrap\n\n")
   cat_sizes(size, level)
   cat_notes(paste(notes, collapse = " "))

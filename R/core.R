@@ -21,10 +21,6 @@ core_job <- function(routine, ..., label, size = Inf, parallel = TRUE) {
   if (size < 2e4) {
     return(core(routine(..., NULL)))
   }
-  if (is.finite(size) && size > 2^22) {
-    # R's collector cannot see the memory that the core is about to take.
-    gc()
-  }
   bar <- new_progress(label)
   on.exit(bar$clear())
   poll <- function(done, total) {

@@ -141,6 +141,10 @@ new_fit <- function(setup, call, warm = numeric()) {
 
 # A job whose time goes with the size of the setup.
 setup_job <- function(routine, setup, ..., label) {
+  if (length(setup$table$pattern) > 2^18) {
+    # R's collector cannot see the memory that the core is about to take.
+    gc()
+  }
   core_job(routine, setup, ..., label = label, size = setup_size(setup))
 }
 

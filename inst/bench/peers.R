@@ -16,24 +16,22 @@ single_fit_rows <- function() {
   fit <- function() ctmc_mse(formula, stroke, absorbing = "death")
   dense <- function() dense_fit(stroke_cells, list(c(1, 4), 2:3, c(2, 4), 4:5), 3)
   stopifnot(abs(dense() - population_size(fit())$estimate) < 0.5)
-  ours <- seconds(fit)
-  job <- "Whole ctmc_mse() call, stroke"
-  rbind(
-    ratio_row(job, ours, "dense expm with nlminb", seconds(dense), 300, 1000),
-    ratio_row(job, ours, "glm()", seconds(function() glm(formula, poisson, stroke_cells)), 1, 2)
-  )
+  times <- seconds(fit, dense, function() glm(formula, poisson, stroke_cells))
+  ratio_row("Whole ctmc_mse() call, stroke", times[1], c("dense expm with nlminb", "glm()"),
+            times[2:3], c(300, 1), c(1000, 2))
 }
 
 profile_row <- function() {
-  ours <- seconds(function() population_size(ctmc_mse(count ~ .^2, stroke, absorbing = "death")))
+  ours <- function() population_size(ctmc_mse(count ~ .^2, stroke, absorbing = "death"))
   if (has_peer("Rcapture")) {
     peer <- "Rcapture closedpCI.t"
-    theirs <- seconds(function() Rcapture::closedpCI.t(stroke, dfreq = TRUE, mX = ~ .^2))
+    theirs <- function() Rcapture::closedpCI.t(stroke, dfreq = TRUE, mX = ~ .^2)
   } else {
     peer <- "glm.fit with uniroot"
-    theirs <- seconds(function() glm_profile(stroke_cells, c(1:5, combn(5, 2, simplify = FALSE))))
+    theirs <- function() glm_profile(stroke_cells, c(1:5, combn(5, 2, simplify = FALSE)))
   }
-  ratio_row("Fit and profile interval, stroke, all pairs", ours, peer, theirs, 30, 100)
+  times <- seconds(ours, theirs)
+  ratio_row("Fit and profile interval, stroke, all pairs", times[1], peer, times[2], 30, 100)
 }
 
 exhaustive_rows <- function() {
@@ -41,19 +39,18 @@ exhaustive_rows <- function() {
   loglinear <- function() select_model(loglinear_mse(count ~ ., stroke), "exhaustive")
   if (has_peer("Rcapture")) {
     peer <- "Rcapture closedpMS.t"
-    theirs <- seconds(function() Rcapture::closedpMS.t(stroke, dfreq = TRUE))
+    theirs <- function() Rcapture::closedpMS.t(stroke, dfreq = TRUE)
   } else {
     peer <- "glm.fit on each model"
     models <- strsplit(selection_path(loglinear())$terms, " + ", fixed = TRUE)
     models <- lapply(models, function(terms) c(1:5, strsplit(setdiff(terms, "none"), ":")))
-    theirs <- seconds(function() lapply(models, glm_fit, cells = stroke_cells))
+    theirs <- function() lapply(models, glm_fit, cells = stroke_cells)
   }
-  two <- seconds(markov)
-  one <- seconds(on_threads(1, markov))
+  times <- seconds(markov, loglinear, on_threads(1, markov), theirs)
   rbind(
-    ratio_row("Exhaustive Markov search, stroke", two, peer, theirs, 50, 150),
-    ratio_row("Exhaustive log-linear search, stroke", seconds(loglinear), peer, theirs, 300, 1000),
-    ratio_row("Exhaustive Markov search, stroke", two, "one thread", one, 1.7, 1.9)
+    ratio_row("Exhaustive Markov search, stroke", times[1], peer, times[4], 50, 150),
+    ratio_row("Exhaustive log-linear search, stroke", times[2], peer, times[4], 300, 1000),
+    ratio_row("Exhaustive Markov search, stroke", times[1], "one thread", times[3], 1.7, 1.9)
   )
 }
 
@@ -72,23 +69,21 @@ bootstrap_rows <- function() {
   set.seed(1)
   counts <- rmultinom(20, sum(table$count), table$count)
   tables <- apply(counts, 2, function(count) replace(table, "count", count))
-  theirs <- 50 * seconds(function() lapply(tables, search))
   ours <- function(fitter) {
-    seconds(function() bootstrap_size(select_model(fitter(count ~ ., table)), seed = 1))
+    function() bootstrap_size(select_model(fitter(count ~ ., table)), seed = 1)
   }
-  job <- function(kind) paste("1,000", kind, "replicates with search,", name)
-  rbind(
-    ratio_row(job("Markov"), ours(ctmc_mse), peer, theirs, 25, 100),
-    ratio_row(job("log-linear"), ours(loglinear_mse), peer, theirs, 100, 100)
-  )
+  times <- seconds(ours(ctmc_mse), ours(loglinear_mse), function() lapply(tables, search),
+                   batches = 5)
+  jobs <- paste("1,000", c("Markov", "log-linear"), "replicates with search,", name)
+  ratio_row(jobs, times[1:2], peer, 50 * times[3], c(25, 100), 100)
 }
 
 ten_lists_row <- function() {
   table <- full_table(10)
   fit <- function() ctmc_mse(count ~ .^2, table)
   generator <- dense_generator(10, combn(10, 2, simplify = FALSE))(coef(fit()))
-  theirs <- seconds(function() expm::expm(generator))
-  ratio_row("10 lists, all pairs, whole fit", seconds(fit), "one dense expm", theirs, 300, 1000)
+  times <- seconds(fit, function() expm::expm(generator))
+  ratio_row("10 lists, all pairs, whole fit", times[1], "one dense expm", times[2], 300, 1000)
 }
 
 bench_peers <- function() {

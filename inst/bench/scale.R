@@ -14,7 +14,7 @@ measure_fit <- function(table, formula) {
   measure <- function(table, formula) {
     fit <- function() ctmcmse::ctmc_mse(formula, table)
     stopifnot(fit()$result$status == "ok")
-    c(memory = peak_memory(), seconds = seconds(fit, batches = 3))
+    c(memory = peak_memory(), seconds = seconds(fit, batches = 5))
   }
   environment(measure) <- globalenv()
   parallel::clusterCall(worker, measure, table, formula)[[1]]
@@ -45,7 +45,7 @@ bench_strata <- function() {
     table <- do.call(rbind, Map(cbind, tables[seq_len(strata)], area = seq_len(strata)))
     fit <- function() ctmc_mse(few_pairs, table, by = ~area, common = common)
     fitted <- fit()
-    c(seconds(fit), seconds(function() suppressWarnings(population_size(fitted))))
+    seconds(fit, function() suppressWarnings(population_size(fitted)))
   }, jobs$strata, as.character(jobs$common))
   times <- do.call(rbind, times)
   cbind(jobs, fit = show_seconds(times[, 1]), profile_intervals = show_seconds(times[, 2]))
@@ -62,7 +62,7 @@ bench_tables <- function() {
     search <- function() select_model(match.fun(model)(count ~ ., table))
     boot <- function() suppressWarnings(bootstrap_size(search(), seed = 1))
     data.frame(table = name, model, search = show_seconds(seconds(search)),
-               bootstrap_1000 = show_seconds(seconds(boot)))
+               bootstrap_1000 = show_seconds(seconds(boot, batches = 3)))
   }, jobs$model, jobs$table)
   do.call(rbind, rows)
 }

@@ -1,18 +1,23 @@
 # Timing, and the tables that the benchmarks use.
 
-# Seconds per call: the median of several batches that each last about a tenth of a second.
-seconds <- function(job, batches = 7) {
-  clock <- function(calls) {
+# Seconds per call of each job: the median of several batches that last at least a tenth of a
+# second. The jobs take turns, so that a change in the machine's speed affects all of them. One that
+# takes over five seconds is timed once.
+seconds <- function(..., batches = 9) {
+  clock <- function(job, calls = 1) {
     start <- Sys.time()
     for (i in seq_len(calls)) job()
     as.numeric(Sys.time() - start, units = "secs") / calls
   }
-  first <- clock(1)
-  if (first > 5) {
-    return(first)
+  jobs <- list(...)
+  times <- vapply(jobs, clock, 0)
+  quick <- times < 5
+  if (any(quick)) {
+    calls <- ceiling(0.1 / vapply(jobs[quick], clock, 0))
+    rounds <- replicate(batches, mapply(clock, jobs[quick], calls))
+    times[quick] <- apply(matrix(rounds, ncol = batches), 1, stats::median)
   }
-  calls <- ceiling(0.1 / clock(1))
-  stats::median(replicate(if (first > 1) 3 else batches, clock(calls)))
+  times
 }
 
 on_threads <- function(threads, job) {

@@ -11,8 +11,8 @@ use crate::watch::{Watch, map_all, spare_threads};
 
 /// A thread is worth waking for tangent sweeps over this many edges.
 const EDGES_PER_THREAD: usize = 20_000;
-/// The threads' workspaces have at most this many nodes between them, which is about 700 MB.
-const WORKSPACE_NODES: usize = 1 << 21;
+/// The threads' workspaces have at most this many nodes between them, which is about 350 MB.
+const WORKSPACE_NODES: usize = 1 << 20;
 
 pub struct Propagator<'a> {
     graph: &'a Graph,
