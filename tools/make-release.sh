@@ -12,6 +12,7 @@ tar -cJf ctmcmse/src/rust/vendor.tar.xz vendor
 cargo metadata --locked --format-version 1 --manifest-path "$manifest" > crates.json
 mkdir -p ctmcmse/inst
 Rscript "$root/tools/credit-crates.R" crates.json > ctmcmse/inst/AUTHORS
+echo "Copyright: The authors of the vendored Rust crates are in inst/AUTHORS." >> ctmcmse/DESCRIPTION
 
 release="$root/build/release"
 mkdir -p "$release"
