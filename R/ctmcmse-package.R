@@ -33,6 +33,8 @@
 #' to read them: their elements are not part of the interface.
 #'
 #' @references Schaller, Titman and McCrea (2026). \doi{10.48550/arXiv.2605.21283}.
+#' @importFrom stats anova coef confint deviance df.residual fitted formula logLik nobs predict
+#' @importFrom stats residuals simulate update vcov
 #' @useDynLib ctmcmse, .registration = TRUE
 #' @keywords internal
 "_PACKAGE"
