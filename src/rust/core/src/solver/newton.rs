@@ -61,9 +61,7 @@ struct Newton<'a> {
 type State = IterState<(), (), (), (), (), f64>;
 
 impl<'o> Solver<&'o mut dyn Objective, State> for Newton<'_> {
-    fn name(&self) -> &str {
-        "Newton in a trust region"
-    }
+    const NAME: &'static str = "Newton in a trust region";
 
     fn next_iter(
         &mut self,
