@@ -40,3 +40,32 @@ test_that("a stratum whose only missing overlap is switched off by another is un
   fit <- quietly(loglinear_mse(count ~ . + a:c + b:c, table, by = ~group, common = "interactions"))
   expect_identical(status_of(fit)[1:3], c("boundary", "boundary", "unidentified"))
 })
+
+test_that("a curved ridge is found at any number of people, with or without strata", {
+  withr::local_seed(1)
+  both <- count ~ . + a %->% b + b %->% a
+  for (size in round(10^seq(2.5, 8, length.out = 25))) {
+    model <- ctmc_model(exp(c(a = -1, b = -1, c = -1) + rnorm(3, sd = 0.5)),
+                        c("a:b" = exp(rnorm(1)), "b:c" = 1.2))
+    table <- simulate(model, size = size)[[1]]
+    alone <- quietly(ctmc_mse(both, table))
+    shared <- quietly(ctmc_mse(both, stack_strata(x = table, y = table), by = ~group,
+                               common = "all"))
+    expect_identical(c(status_of(alone), status_of(shared)), rep("unidentified", 4))
+    expect_relative(size_of(alone), size_of(loglinear_mse(count ~ . + a:b, table)), 1e-8)
+  }
+  expect_caution(ctmc_mse(count ~ . + gp %->% wards + wards %->% gp, stroke), "unidentified",
+                 "Both directions")
+})
+
+test_that("strata that share three rates on two lists have no size", {
+  table <- stack_strata(x = table_of(422, 144, 23), y = table_of(63, 0, 30))
+  fit <- function(...) {
+    quietly(ctmc_mse(count ~ ., table, windows = list(b = c(0.75, 1)), exit = TRUE,
+                     by = ~group, common = "all", ...))
+  }
+  held <- lapply(c(-2, 0), function(value) fit(fixed = c("(exit)" = value)))
+  expect_near(logLik(held[[1]]), c(logLik(held[[2]])), 1e-6)
+  expect_gt(abs(size_of(held[[2]])[3] - size_of(held[[1]])[3]), 100)
+  expect_identical(size_of(fit()), rep(NA_real_, 3))
+})

@@ -9,7 +9,7 @@
 use super::secant::Secant;
 use super::{Derivatives, Limits, Objective, Solution, Stop};
 use crate::cholesky::Cholesky;
-use crate::curvature::eigen;
+use crate::curvature::{Curvature, eigen};
 use crate::matrix::{add_scaled, dot, largest, norm};
 use argmin::core::{Error, Executor, IterState, KV, Problem, Solver, TerminationReason};
 
@@ -19,6 +19,9 @@ const LONGEST_STEP: f64 = 24.0;
 const LEAST_DAMPING: f64 = 1e-12;
 const MOST_GLIDES: usize = 24;
 const SLOW_AFTER: u64 = 20;
+/// Beside a curved ridge, the curvature along it is about as large as the gradient. A curvature
+/// is real only if the gradient is less than this share of it.
+const RIDGE_SHARE: f64 = 0.03;
 
 /// Minimises from `start`, and leaves the objective evaluated at the solution.
 pub fn minimise(objective: &mut dyn Objective, start: Vec<f64>, limits: Limits<'_>) -> Solution {
@@ -101,10 +104,10 @@ impl Newton<'_> {
             if promised < tolerance {
                 return self.settle(objective, damping, tolerance);
             }
-            self.quiet = 0;
             let value = self.try_step(objective, 1.0);
             let ratio = (self.at.value - value) / promised;
             if ratio > 0.01 {
+                self.quiet = 0;
                 self.advance(objective, value, ratio, tolerance);
                 let glides = damping == LEAST_DAMPING && !self.slow;
                 let arrived = glides && self.glide(objective, tolerance);
@@ -138,8 +141,7 @@ impl Newton<'_> {
         }
     }
 
-    /// Whether one more step reaches a proper minimum. Near a ridge the curvature is as small
-    /// as the gradient, so the curvature must be far larger than that.
+    /// Whether one more step reaches a proper minimum.
     fn is_regular(&mut self) -> bool {
         if largest(&self.step) > self.limits.last_step {
             return false;
@@ -147,20 +149,27 @@ impl Newton<'_> {
         let root = self.cholesky.inverse_factor();
         self.at.variance = dot(root.values(), root.values());
         let flatness = self.limits.flatness(self.at.value);
-        self.at.variance * largest(&self.local.gradient).max(flatness) < 0.03
+        self.at.variance * largest(&self.local.gradient).max(flatness) < RIDGE_SHARE
     }
 
-    /// The step promises nothing. Takes it all the same, twice, to bring the curvature along a
-    /// ridge down to rounding; but leaves a saddle, and gives up where steps keep failing.
+    /// The step promises nothing. Steps twice in the directions that really curve, to bring the
+    /// gradient down to rounding, and with it the curvature along a ridge. A step along the ridge
+    /// would follow rounding errors, and leave it. Leaves a saddle too, and gives up where steps
+    /// keep failing.
     fn settle(&mut self, objective: &mut dyn Objective, damping: f64, noise: f64) -> Option<Stop> {
         self.quiet += 1;
-        let stuck = damping > 100.0 * self.limits.flatness(self.at.value);
+        let Derivatives { gradient, hessian } = &self.local;
+        let flatness = self.limits.flatness(self.at.value);
+        let stuck = damping > 100.0 * flatness;
         if stuck {
-            let (_, vectors) = eigen(&self.local.hessian);
-            self.step.clear();
-            self.step.extend(vectors.column(0).iter().map(|value| 0.05 * value));
             self.radius = 1.0;
         }
+        self.step = if stuck && self.quiet > 1 {
+            eigen(hessian).1.column(0).iter().map(|value| 0.05 * value).collect()
+        } else {
+            let real = Curvature::new(hessian, flatness.max(largest(gradient) / RIDGE_SHARE));
+            real.inverse.times(gradient).iter().map(|value| -value).collect()
+        };
         let mut scale = 1.0;
         let mut value = self.try_step(objective, scale);
         while scale > 0.0 && (value > self.at.value + noise || value.is_nan()) {
@@ -170,7 +179,7 @@ impl Newton<'_> {
         self.accept(value);
         match self.quiet {
             2.. if !stuck => Some(Stop::Level),
-            4.. => Some(Stop::Failed),
+            5.. => Some(Stop::Failed),
             _ => None,
         }
     }
