@@ -19,7 +19,8 @@
 #'
 #' @section Strata:
 #' There is a row for each stratum, and the total comes last. The total covers the strata that
-#' have an estimate, and its `note` names any that it lacks. Its profile interval profiles the sum.
+#' have an estimate, and its `note` names any that it lacks or in which the model hides nobody. Its
+#' profile interval profiles the sum.
 #' With common coefficients and more than 30 strata, the profile of one stratum replaces the
 #' others by a quadratic in those coefficients.
 #'
@@ -117,6 +118,12 @@ profile_limits <- function(fit, sizes, z) {
   replace(limits, is.nan(limits), NA)
 }
 
+total_note <- function(fit, labels) {
+  mention <- function(text, strata) if (any(strata)) paste(text, enumerate(labels[strata]))
+  paste(c(mention("lacks", !summed_strata(fit)),
+          mention("hides nobody in", fit$result$hidden %in% 0)), collapse = "; ")
+}
+
 size_frame <- function(fit, sizes, limits, method) {
   columns <- list(
     observed = sizes$observed, hidden = sizes$hidden, estimate = sizes$estimate, se = sizes$se,
@@ -125,11 +132,9 @@ size_frame <- function(fit, sizes, limits, method) {
   )
   if (is_stratified(fit)) {
     labels <- stratum_labels(fit)
-    lacking <- labels[!summed_strata(fit)]
-    note <- if (length(lacking) > 0) paste("lacks", enumerate(lacking)) else ""
     strata <- lapply(fit$setup$table$strata, function(column) column[c(seq_along(column), NA)])
     strata <- strata[!names(strata) %in% c("stratum", "note", names(columns))]
-    note <- list(note = c(character(length(labels)), note))
+    note <- list(note = c(character(length(labels)), total_note(fit, labels)))
     columns <- c(list(stratum = c(labels, "Total")), strata, columns, note)
   }
   plain_frame(columns, names(columns))

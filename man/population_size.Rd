@@ -54,7 +54,8 @@ a jackknife. \code{se} is the standard deviation of the replicates. See \code{\l
 \section{Strata}{
 
 There is a row for each stratum, and the total comes last. The total covers the strata that
-have an estimate, and its \code{note} names any that it lacks. Its profile interval profiles the sum.
+have an estimate, and its \code{note} names any that it lacks or in which the model hides nobody. Its
+profile interval profiles the sum.
 With common coefficients and more than 30 strata, the profile of one stratum replaces the
 others by a quadratic in those coefficients.
 

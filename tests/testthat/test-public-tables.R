@@ -51,6 +51,8 @@ test_that("a stratum of two people spoils no other", {
     rest <- population_size(fitter(formula, table[table$ethnicity != "other", ], by = ~ethnicity))
     expect_equal(size[-3, 3:8], rest[3:8], ignore_attr = TRUE, tolerance = 1e-6)
     expect_identical(size$note[4], "lacks other")
+    plain <- population_size(fitter(count ~ ., table, by = ~ethnicity))
+    expect_identical(plain$note[4], "hides nobody in other")
   }
 })
 
