@@ -25,7 +25,7 @@ for (name in if (length(chosen) > 0) chosen else studies) {
   started <- proc.time()
   result <- source(file.path(folder, paste0(name, ".R")), local = new.env())$value
   numbers <- vapply(result, is.double, TRUE)
-  result[numbers] <- lapply(result[numbers], signif, 6)
+  result[numbers] <- lapply(result[numbers], function(x) round(signif(x, 6), 8))
   utils::write.csv(result, file.path(folder, "results", paste0(name, ".csv")), row.names = FALSE)
   taken <- proc.time() - started
   message(sprintf("  took %.0f s (%.0f s of processor time)", taken[["elapsed"]], taken[[1]]))
