@@ -1,10 +1,13 @@
 # Each job beside its peer. The package runs on two threads unless the job says otherwise.
 
+# The targets are for the real peers, and not for `glm.fit()` when it stands in for one.
 ratio_row <- function(job, ours, peer, theirs, least, aim) {
+  ratio <- theirs / ours
+  result <- c("MISSED", "met", "aim met")[1 + (ratio >= least) + (ratio >= aim)]
   data.frame(
     job = job, ours = show_seconds(ours), beside = peer, theirs = show_seconds(theirs),
-    ratio = signif(theirs / ours, 3), at_least = least, aim = aim,
-    result = c("MISSED", "met", "aim met")[1 + (theirs / ours >= least) + (theirs / ours >= aim)]
+    ratio = signif(ratio, 3), at_least = least, aim = aim,
+    result = replace(result, startsWith(peer, "glm.fit"), "peer not installed")
   )
 }
 
