@@ -188,7 +188,7 @@ impl<'a> Propagator<'a> {
     fn threads_for(&self, sweeps: usize) -> usize {
         let worthwhile = sweeps * self.graph.sources.len() / EDGES_PER_THREAD;
         let affordable = WORKSPACE_NODES / self.graph.live;
-        if worthwhile < 2 { 1 } else { spare_threads().min(worthwhile).min(affordable).max(1) }
+        spare_threads().min(worthwhile).min(affordable).max(1)
     }
 
     fn edges_of(&self, term: usize) -> &[u32] {
