@@ -50,7 +50,8 @@ fn sweep_rate(lists: usize) -> f64 {
     kernel.sweep(Sweep::Forward, &mut values);
     kernel.sweep(Sweep::Backward, &mut values);
     // Over 16 complex lanes, a scaled sum or a pairing is 64 operations and a product 96.
-    let operations = 128 * graph.sources.len() + 64 * term.len() + 352 * graph.live;
+    // Each edge of the term adds a scaled sum at both of its ends.
+    let operations = 128 * (graph.sources.len() + term.len()) + 288 * graph.live;
     let mut tangent = Tangent::default();
     rate(|| {
         values.fill(0.0);
