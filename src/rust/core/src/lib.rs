@@ -3,6 +3,17 @@
 //! A set of lists is a bit mask: list `j` is bit `j`. A [`Problem`] joins a [`Spec`] to one
 //! [`Table`] per stratum, and everything else is asked of it.
 //!
+//! The folders follow the data, and each uses only those above it:
+//!
+//! | Folder | Its job |
+//! |---|---|
+//! | `numeric` | matrices, special functions, threads and the solver |
+//! | `spec` | what was asked: tables, terms and processes |
+//! | `cells` | from coefficients to the chance of each cell, with derivatives |
+//! | `population` | from those chances and the counts to the likelihood |
+//! | `estimate` | its maximum, and whether that exists |
+//! | `inference` | what takes many fits: intervals, searches and averages |
+//!
 //! ```
 //! use ctmcmse_core::{Family, Problem, Process, Spec, Table, Watch};
 //!
@@ -16,38 +27,23 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
-mod bootstrap;
-mod cholesky;
-mod curvature;
-mod diagnosis;
-mod fit;
-mod fitter;
-mod joint;
-mod likelihood;
-mod loglinear;
-mod markov;
-mod matrix;
-mod problem;
-mod process;
-mod profile;
-mod search;
-mod size_term;
-mod solver;
-mod special;
-mod table;
-mod term;
-mod verdicts;
-mod watch;
+mod cells;
+mod estimate;
+mod inference;
+mod numeric;
+mod population;
+mod spec;
 
-pub use bootstrap::{Replicate, Resampling};
-pub use diagnosis::Status;
-pub use fit::{Fit, StratumFit};
-pub use markov::{Chain, Graph, Kernel, Node, Sweep, Tangent};
-pub use matrix::Matrix;
-pub use problem::{Family, Likelihood, Problem, Sharing, Spec};
-pub use process::Process;
-pub use profile::Intervals;
-pub use search::{Criterion, Direction, ModelCount, Search, Selection, Trial};
-pub use table::Table;
-pub use term::Term;
-pub use watch::{Watch, with_threads};
+pub use cells::markov::{Chain, Graph, Kernel, Node, Sweep, Tangent};
+pub use estimate::fit::{Fit, StratumFit};
+pub use estimate::problem::Problem;
+pub use estimate::status::Status;
+pub use inference::bootstrap::{Replicate, Resampling};
+pub use inference::profile::Intervals;
+pub use inference::search::{Criterion, Direction, ModelCount, Search, Selection, Trial};
+pub use numeric::matrix::Matrix;
+pub use numeric::watch::{Watch, with_threads};
+pub use spec::process::Process;
+pub use spec::table::Table;
+pub use spec::term::Term;
+pub use spec::{Family, Likelihood, Sharing, Spec};

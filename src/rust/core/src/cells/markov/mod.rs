@@ -1,0 +1,22 @@
+//! The continuous-time Markov chain over the lists that a person is on.
+//!
+//! Everybody starts on no list and joins lists one at a time, at rates that depend on the lists
+//! they are already on. With those rates in a matrix `Q`, the chances at the end of the period are
+//! the first row of `exp(Q)`. `graph` lays out the states, `kernel` takes one step of time by the
+//! rule in `contour`, `tangent` does the same for a derivative, and `propagator` strings the steps
+//! together. `slots` serves fits, and `chain` serves users who want the matrices themselves.
+
+mod chain;
+mod contour;
+mod graph;
+mod kernel;
+mod lanes;
+mod propagator;
+mod slots;
+mod tangent;
+
+pub use chain::Chain;
+pub use graph::{Graph, Node};
+pub use kernel::{Kernel, Sweep};
+pub use slots::Markov;
+pub use tangent::Tangent;

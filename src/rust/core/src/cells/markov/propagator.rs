@@ -1,0 +1,215 @@
+//! Carries probabilities, and their first and second derivatives, through the whole period.
+
+use super::contour::LARGEST_DECAY;
+use super::graph::Graph;
+use super::kernel::{Kernel, Sweep};
+use super::tangent::Tangent;
+use crate::numeric::matrix::{Matrix, largest};
+use crate::numeric::special::logistic;
+use crate::numeric::watch::{Watch, map_all, spare_threads};
+use crate::spec::term::Term;
+
+/// A thread is worth waking for tangent sweeps over this many edges.
+const EDGES_PER_THREAD: usize = 20_000;
+/// The threads' workspaces have at most this many nodes between them, which is about 350 MB.
+const WORKSPACE_NODES: usize = 1 << 20;
+
+pub struct Propagator<'a> {
+    graph: &'a Graph,
+    kernel: Kernel<'a>,
+    /// One for each thread.
+    workspaces: Vec<Tangent>,
+    /// The edges of term `i` are `edges[starts[i]..starts[i + 1]]`.
+    edges: Vec<u32>,
+    starts: Vec<usize>,
+    share_term: Option<usize>,
+    factors: Vec<f64>,
+    /// The share who start outside.
+    late: f64,
+    /// The length of each step, and the lists that record during it.
+    steps: Vec<(f64, u32)>,
+    /// The probabilities at the start of each step.
+    history: Vec<f64>,
+    /// The probability of each node.
+    pub mass: Vec<f64>,
+}
+
+impl<'a> Propagator<'a> {
+    pub fn new(graph: &'a Graph, terms: &[Term]) -> Self {
+        let (mut edges, mut starts) = (Vec::with_capacity(4 * graph.sources.len()), vec![0]);
+        for &term in terms {
+            edges.extend(graph.edges_of(term));
+            starts.push(edges.len());
+        }
+        Self {
+            graph,
+            kernel: Kernel::new(graph),
+            workspaces: Vec::new(),
+            edges,
+            starts,
+            share_term: terms.iter().position(|&term| term == Term::EntryShare),
+            factors: Vec::new(),
+            late: 0.0,
+            steps: Vec::new(),
+            history: Vec::new(),
+            mass: vec![0.0; graph.nodes.len()],
+        }
+    }
+
+    /// Takes coefficients, and puts everybody where they are at time 0.
+    pub fn start(&mut self, theta: &[f64]) {
+        self.factors.clear();
+        self.factors.extend(theta.iter().map(|value| value.exp()));
+        let logit = self.share_term.map(|i| theta[i]);
+        self.late = logit.map_or(0.0, logistic);
+        self.mass.fill(0.0);
+        self.mass[0] = self.late;
+        self.mass[self.graph.origin] = logit.map_or(1.0, |logit| logistic(-logit));
+    }
+
+    /// The rate of every edge times the length of a step.
+    pub fn rates(&mut self, (length, recording): (f64, u32)) -> &[f64] {
+        let rates = &mut self.kernel.rates[..];
+        for (rate, open) in rates.iter_mut().zip(self.graph.open_edges(recording)) {
+            *rate = if open { length } else { 0.0 };
+        }
+        for (ends, factor) in self.starts.windows(2).zip(&self.factors) {
+            for &edge in &self.edges[ends[0]..ends[1]] {
+                rates[edge as usize] *= factor;
+            }
+        }
+        rates
+    }
+
+    /// Runs through the segments. In the first, every path passes through node `first`.
+    /// Probabilities below `exp(-depth)` of their earlier value lose their relative accuracy.
+    pub fn run(&mut self, segments: &[(f64, u32)], first: usize, depth: f64, keep: bool) {
+        self.steps.clear();
+        self.history.clear();
+        for (i, &(length, recording)) in segments.iter().enumerate() {
+            self.rates((length, recording));
+            let outflow = self.kernel.outflow();
+            let decay = if i == 0 { *outflow.get(first).unwrap_or(&0.0) } else { largest(outflow) };
+            let steps = (decay.min(depth) / LARGEST_DECAY).ceil().max(1.0);
+            if steps > 1.0 {
+                self.rates((length / steps, recording));
+            }
+            for _ in 0..steps as usize {
+                if keep {
+                    self.steps.push((length / steps, recording));
+                    self.history.extend_from_slice(&self.mass);
+                }
+                self.kernel.sweep(Sweep::Forward, &mut self.mass);
+            }
+        }
+    }
+
+    /// After a run that kept its history: adds to `gradient` the first derivatives of the
+    /// probabilities, summed with `weights`, which it uses up.
+    pub fn pull_back(&mut self, free: &[usize], weights: &mut [f64], gradient: &mut [f64]) {
+        for step in (0..self.steps.len()).rev() {
+            if self.steps.len() > 1 {
+                self.replay(step);
+            }
+            self.kernel.sweep(Sweep::Backward, weights);
+            for (slope, &term) in gradient.iter_mut().zip(free) {
+                *slope += sum_over(self.edges_of(term), &self.kernel.slopes);
+            }
+        }
+        if let Some(column) = free.iter().position(|&term| self.share_term == Some(term)) {
+            gradient[column] += self.late * weights[0];
+        }
+    }
+
+    /// After a run that kept its history: writes into `hessian`, which comes as zeros, the second
+    /// derivatives of the probabilities, summed with `weights`. Writes their first derivatives
+    /// into `tangents`, which comes as zeros with a column for each free coefficient.
+    ///
+    /// With `x` the transformed probabilities and `a` the adjoint, the second derivative in `i`
+    /// and `j` is `a Q_i x_j + a Q_j x_i + a Q_ij x`. So one tangent sweep for each coefficient
+    /// gives both orders.
+    pub fn differentiate(
+        &mut self,
+        free: &[usize],
+        weights: &[f64],
+        tangents: &mut Matrix,
+        hessian: &mut Matrix,
+        watch: &Watch,
+    ) {
+        let (nodes, steps) = (weights.len(), self.steps.len());
+        let mut pulled = weights.repeat(steps);
+        for step in (1..steps).rev() {
+            self.replay(step);
+            pulled.copy_within(step * nodes..(step + 1) * nodes, (step - 1) * nodes);
+            self.kernel.sweep(Sweep::Backward, &mut pulled[(step - 1) * nodes..][..nodes]);
+        }
+        let share = free.iter().position(|&term| self.share_term == Some(term));
+        for (step, weights) in pulled.chunks_mut(nodes).enumerate() {
+            if steps > 1 {
+                self.replay(step);
+            }
+            self.kernel.sweep(Sweep::Backward, weights);
+            // The likelihood ignores scale, so the start can be taken as (exp(logit), 1).
+            if let (0, Some(column)) = (step, share) {
+                tangents[(0, column)] = self.late;
+                hessian[(column, column)] += 0.5 * self.late * weights[0];
+            }
+            self.bend(free, tangents, hessian, watch);
+        }
+        hessian.add_own_transpose();
+    }
+
+    /// Carries the tangents through a step, and adds one order of each second derivative to
+    /// `halves`. Each thread takes some columns, so the result does not depend on their number.
+    fn bend(&mut self, free: &[usize], tangents: &mut Matrix, halves: &mut Matrix, watch: &Watch) {
+        let mut workspaces = std::mem::take(&mut self.workspaces);
+        workspaces.resize_with(self.threads_for(free.len()), Tangent::default);
+        let each = free.len().div_ceil(workspaces.len());
+        let columns = tangents.column_groups(each).zip(halves.column_groups(each));
+        let parts = workspaces.iter_mut().zip(free.chunks(each)).zip(columns);
+        map_all(parts, |((work, terms), (tangents, halves))| {
+            for ((&term, tangent), half) in terms.iter().zip(tangents).zip(halves) {
+                if watch.is_cancelled() {
+                    return;
+                }
+                work.sweep(&self.kernel, self.edges_of(term), tangent);
+                for &edge in self.edges_of(term) {
+                    work.bends[edge as usize] += 0.5 * self.kernel.slopes[edge as usize];
+                }
+                for (value, &other) in half.iter_mut().zip(free) {
+                    *value += sum_over(self.edges_of(other), &work.bends);
+                }
+            }
+        });
+        self.workspaces = workspaces;
+    }
+
+    fn threads_for(&self, sweeps: usize) -> usize {
+        let worthwhile = sweeps * self.graph.sources.len() / EDGES_PER_THREAD;
+        let affordable = WORKSPACE_NODES / self.graph.live;
+        spare_threads().min(worthwhile).min(affordable).max(1)
+    }
+
+    fn edges_of(&self, term: usize) -> &[u32] {
+        &self.edges[self.starts[term]..self.starts[term + 1]]
+    }
+
+    fn replay(&mut self, step: usize) {
+        self.rates(self.steps[step]);
+        let nodes = self.mass.len();
+        let mut mass = self.history[step * nodes..][..nodes].to_vec();
+        self.kernel.sweep(Sweep::Forward, &mut mass);
+    }
+}
+
+/// Four running sums, so that no addition waits for the one before.
+#[inline(always)]
+fn sum_over(edges: &[u32], values: &[f64]) -> f64 {
+    let mut sums = [0.0; 4];
+    let chunks = edges.chunks_exact(4);
+    let rest: f64 = chunks.remainder().iter().map(|&edge| values[edge as usize]).sum();
+    for chunk in chunks {
+        sums.iter_mut().zip(chunk).for_each(|(sum, &edge)| *sum += values[edge as usize]);
+    }
+    rest + (sums[0] + sums[1]) + (sums[2] + sums[3])
+}

@@ -1,0 +1,117 @@
+//! Maximises the likelihood of one stratum over its own coefficients. Any that it shares with other
+//! strata stay where [`super::all_strata`] put them.
+
+use super::problem::Problem;
+use crate::numeric::solver::{Limits, Solution, Stop, minimise};
+use crate::population::likelihood::TableLikelihood;
+use crate::population::size_term::SizeTerm;
+use crate::population::stratum::Stratum;
+use crate::population::{HiddenCell, Point};
+use crate::spec::Spec;
+use crate::spec::term::Term;
+
+pub struct Fitter<'a> {
+    pub spec: &'a Spec,
+    pub terms: &'a [Term],
+    pub likelihood: TableLikelihood<'a>,
+    pub limits: Limits<'a>,
+    /// The usual start of the free coefficients.
+    pub start: Vec<f64>,
+    pub solution: Solution,
+    /// Whether a restart found an equally good maximum with another size.
+    pub rival: bool,
+    /// Whether the model is of a kind that often has several maxima: one with directed terms,
+    /// exit or entry, or with nobody on some list alone.
+    pub rugged: bool,
+}
+
+impl<'a> Fitter<'a> {
+    /// `held` gives the value of each term that this stratum does not estimate alone.
+    ///
+    /// When nobody is on all the lists of a term, lowering it moves probability only from empty
+    /// cells to others, so its estimate is minus infinity.
+    pub fn new(
+        problem: &'a Problem<'a>,
+        stratum: &'a Stratum,
+        terms: &'a [Term],
+        held: &[Option<f64>],
+        hidden: HiddenCell,
+    ) -> Self {
+        let (spec, table) = (problem.spec, &stratum.table);
+        let start = |term: Term| match table.overlaps(term.mask()) {
+            true => stratum.start(term),
+            false => f64::NEG_INFINITY,
+        };
+        let values = terms.iter().zip(held);
+        let theta: Vec<f64> =
+            values.map(|(&term, held)| held.unwrap_or_else(|| start(term))).collect();
+        let own: Vec<usize> =
+            (0..terms.len()).filter(|&i| held[i].is_none() && theta[i].is_finite()).collect();
+        let model = stratum.model((spec, problem.watch), terms, (&theta, &own), hidden);
+        let mut free = own;
+        free.retain(|&term| !model.exact().is_some_and(|exact| exact.is_redundant(term)));
+        let likelihood = TableLikelihood {
+            model,
+            seen: table.seen,
+            size_term: SizeTerm::Absent,
+            free,
+            theta,
+            point: Point::default(),
+            odds_gradient: Vec::new(),
+        };
+        let start = likelihood.gather(&likelihood.theta);
+        let solution = Solution::unsolved(start.clone(), f64::INFINITY);
+        Self {
+            spec,
+            terms,
+            likelihood,
+            limits: problem.limits(table.seen),
+            start,
+            solution,
+            rival: false,
+            rugged: stratum.lacks_single
+                || terms.iter().any(|term| !matches!(term, Term::Lists(_))),
+        }
+    }
+
+    /// Finds the maximum. A `warm` start, with a value for each term, only saves time: its
+    /// result stands if it is beyond doubt, and is forgotten otherwise.
+    pub fn maximise(&mut self, warm: Option<&[f64]>) {
+        if let Some(warm) = warm {
+            let mut start = self.likelihood.gather(warm);
+            start
+                .iter_mut()
+                .zip(&self.start)
+                .filter(|(x, _)| !x.is_finite())
+                .for_each(|(x, y)| *x = *y);
+            self.solution = minimise(&mut self.likelihood, start, self.limits);
+            if self.solution.stop == Stop::Regular && !self.may_have_other_maxima() {
+                return;
+            }
+        }
+        self.solution = minimise(&mut self.likelihood, self.start.clone(), self.limits);
+        if self.may_have_other_maxima() {
+            self.restart();
+        }
+    }
+
+    /// Follows the maximum after the size term or a held coefficient has changed. It also tries
+    /// the usual start when asked to, or when a coefficient may be stuck far out on a plateau.
+    pub fn follow(&mut self, thorough: bool) {
+        self.solution = minimise(&mut self.likelihood, self.solution.x.clone(), self.limits);
+        let is_regular = self.solution.stop == Stop::Regular;
+        if (thorough && !self.is_concave()) || !is_regular {
+            self.attempt(self.start.clone());
+        }
+    }
+
+    /// Whether the likelihood is known to have one maximum, and its limits are known exactly.
+    pub fn is_concave(&self) -> bool {
+        self.likelihood.model.exact().is_some()
+    }
+
+    /// The number hidden at the solution.
+    pub fn hidden(&self) -> f64 {
+        self.likelihood.size_term.hidden(self.likelihood.seen, self.likelihood.point.log_odds)
+    }
+}

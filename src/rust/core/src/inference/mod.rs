@@ -1,0 +1,6 @@
+//! What takes many fits: the profile of the likelihood over the size, the search for a model, and
+//! the bootstrap, which repeats a whole analysis on new tables.
+
+pub mod bootstrap;
+pub mod profile;
+pub mod search;

@@ -1,0 +1,65 @@
+//! The Cholesky factor `L` of a symmetric matrix, with its memory kept between uses.
+
+use crate::numeric::matrix::{Matrix, add_scaled, dot};
+use faer::dyn_stack::MemStack;
+use faer::linalg::cholesky::llt::factor::cholesky_in_place;
+use faer::{MatMut, Par};
+use std::mem::MaybeUninit;
+
+#[derive(Default)]
+pub struct Cholesky {
+    size: usize,
+    lower: Vec<f64>,
+    scratch: Vec<MaybeUninit<u8>>,
+}
+
+impl Cholesky {
+    /// Factors `matrix + shift * I`, and says whether that is positive definite.
+    pub fn factor(&mut self, matrix: &Matrix, shift: f64) -> bool {
+        let size = matrix.rows();
+        self.size = size;
+        self.lower.clear();
+        self.lower.extend_from_slice(matrix.values());
+        self.lower.iter_mut().step_by(size + 1).for_each(|value| *value += shift);
+        self.scratch.resize(8 * size + 256, MaybeUninit::uninit());
+        let lower = MatMut::from_column_major_slice_mut(&mut self.lower, size, size);
+        let stack = MemStack::new(&mut self.scratch);
+        cholesky_in_place(lower, Default::default(), Par::Seq, stack, Default::default()).is_ok()
+    }
+
+    /// `vector = L^-1 vector`. A shorter vector is taken to start with zeros.
+    pub fn forward(&self, vector: &mut [f64]) {
+        let skipped = self.size - vector.len();
+        for j in 0..vector.len() {
+            let column = self.column(skipped + j);
+            let (head, tail) = vector.split_at_mut(j + 1);
+            head[j] /= column[0];
+            add_scaled(tail, -head[j], &column[1..]);
+        }
+    }
+
+    /// `vector = (L L')^-1 vector`.
+    pub fn solve(&self, vector: &mut [f64]) {
+        self.forward(vector);
+        for j in (0..self.size).rev() {
+            let column = self.column(j);
+            vector[j] = (vector[j] - dot(&column[1..], &vector[j + 1..])) / column[0];
+        }
+    }
+
+    /// `L^-1`. The sum of its squares is the trace of the matrix's inverse.
+    pub fn inverse_factor(&self) -> Matrix {
+        let mut inverse = Matrix::zeros(self.size, self.size);
+        for j in 0..self.size {
+            let column = &mut inverse.column_mut(j)[j..];
+            column[0] = 1.0;
+            self.forward(column);
+        }
+        inverse
+    }
+
+    /// Column `j` of the factor, from the diagonal down.
+    fn column(&self, j: usize) -> &[f64] {
+        &self.lower[j * self.size..][j..self.size]
+    }
+}

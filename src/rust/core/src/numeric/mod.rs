@@ -1,0 +1,9 @@
+//! Arithmetic that knows nothing of lists or people: small dense matrices, special functions, the
+//! minimiser, and the threads that long jobs run on.
+
+pub mod cholesky;
+pub mod curvature;
+pub mod matrix;
+pub mod solver;
+pub mod special;
+pub mod watch;

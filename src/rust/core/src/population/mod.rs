@@ -1,0 +1,82 @@
+//! The likelihood of the people seen in one stratum.
+//!
+//! A *population* is a weighted set of *components*, each a chain or a log-linear model from
+//! [`crate::cells`]. An *observation* is a count of a sum of their cells. `stratum` puts the pieces
+//! together into a [`Model`], which is all that estimation sees.
+
+mod counts;
+pub mod likelihood;
+pub mod size_term;
+pub mod stratum;
+mod sufficient;
+pub mod verdict;
+
+use crate::numeric::solver::Derivatives;
+use crate::numeric::special::misfit;
+use crate::spec::table::Table;
+use verdict::Verdict;
+
+/// Whether the hidden cell will be given a count, as it is in a profile.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum HiddenCell {
+    Unknown,
+    Counted,
+}
+
+/// A model of one table at some coefficients.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Point {
+    /// Half the deviance, with the size at its Poisson maximum.
+    pub misfit: f64,
+    /// The log odds of being hidden.
+    pub log_odds: f64,
+}
+
+/// A kind of model, bound to its terms and one table.
+pub trait Model: Send {
+    /// Moves to these coefficients, one per term.
+    fn evaluate(&mut self, theta: &[f64]) -> Point;
+
+    /// The gradient alone of [`Self::differentiate`], at far less cost.
+    fn gradient(&mut self, free: &[usize], slope: f64, gradient: &mut [f64]);
+
+    /// At the last point evaluated, the derivatives of `misfit + slope * log_odds` in the `free`
+    /// coefficients, and the gradient of the log odds alone. The outputs come filled with zeros.
+    fn differentiate(
+        &mut self,
+        free: &[usize],
+        slope: f64,
+        out: &mut Derivatives,
+        odds: &mut [f64],
+    );
+
+    /// The expected count per person seen of every set of lists, the empty one included.
+    fn shares(&mut self, theta: &[f64]) -> Vec<f64>;
+
+    /// What the pattern of zeros settles before any fitting, for a model whose likelihood is
+    /// concave. Such a model has one maximum. Any other must be fitted to learn its limits, and may
+    /// need several starts.
+    fn exact(&self) -> Option<&dyn Exact> {
+        None
+    }
+}
+
+/// The exact facts about the maximum of a concave likelihood.
+pub trait Exact {
+    /// Whether a coefficient adds nothing to those before it, so that the solver can leave it be.
+    fn is_redundant(&self, term: usize) -> bool;
+
+    /// The limits at the maximum, or `None` if they could not be worked out. Without `in_full`,
+    /// those of the terms are only good for the status.
+    fn verdict(&self, in_full: bool) -> Option<Verdict>;
+}
+
+/// Half the deviance and the total weight, from weights of the cells in which somebody was
+/// seen and the summed weight of the other cells that can be seen.
+fn weigh(table: &Table, weights: &[f64], rest: f64) -> (f64, f64) {
+    let total = weights.iter().sum::<f64>() + rest;
+    let scale = table.seen / total;
+    let cells = table.counts.iter().zip(weights);
+    let sum = cells.map(|(&y, weight)| misfit(y, weight * scale)).sum::<f64>() + rest * scale;
+    (if sum.is_nan() { f64::INFINITY } else { sum }, total)
+}
