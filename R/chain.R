@@ -125,6 +125,14 @@ as_matrix_model <- function(x, stratum, call = rlang::caller_env()) {
       i = "The limit is 12 lists. `cell_probabilities()` works for 20."
     ), call = call)
   }
+  form <- heterogeneity_form(model$terms)
+  if (form != "none") {
+    inform_ctmcmse("one_kind_of_person", c(
+      paste0("People differ in this model. This is the chain of ",
+             if (form == "classes") "the first class." else "a person whose multiplier is 1."),
+      i = "`cell_probabilities()` describes the whole population."
+    ))
+  }
   model
 }
 

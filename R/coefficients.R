@@ -30,6 +30,12 @@ row_variances <- function(fit, rows) {
   within_entries(fit, rows) + rowSums((links %*% shared_covariance(fit)) * links)
 }
 
+# Which of Chao's coefficients are held at their bound, in the shape of `term_errors()`.
+is_pinned <- function(fit) {
+  terms <- fit$setup$terms
+  (is_chao(terms) & !terms %in% fit$setup$fixed_terms) & by_stratum(fit, "theta") == 0
+}
+
 # Standard errors with a row for each term and a column for each stratum.
 term_errors <- function(fit) {
   estimates <- by_stratum(fit, "coefficients")
@@ -58,7 +64,8 @@ coefficient_table <- function(fit) {
     name = ifelse(is.na(label), term, paste0(term, "[", label, "]")), term = term, stratum = label,
     code = setup$terms[position], estimate = estimate,
     se = replace(sqrt(row_variances(fit, row) + extra), !is.finite(estimate), NA),
-    fixed = setup$terms[position] %in% setup$fixed_terms, row = row, source = source
+    fixed = setup$terms[position] %in% setup$fixed_terms | rbind(is_pinned(fit), FALSE)[row],
+    row = row, source = source
   )
   plain_frame(columns, names(columns))
 }

@@ -85,7 +85,7 @@ deviance.ctmcmse_fit <- function(object, ...) {
 #' @export
 df.residual.ctmcmse_fit <- function(object, ...) {
   setup <- opened(object)$setup
-  as.integer(setup$cells * strata_count(setup) - parameter_count(setup))
+  as.integer(setup$cells * strata_count(setup) - parameter_count(setup) + sum(is_pinned(object)))
 }
 
 #' @rdname fit_methods

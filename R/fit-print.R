@@ -68,11 +68,13 @@ kind_headings <- list(
   markov = c(
     list = "Rates of joining each list, per period:",
     interaction = "Interactions, which multiply those rates:",
-    population = "Exit and entry:"
+    population = "Exit and entry:",
+    heterogeneity = "How people differ, as a variance or as a class's size against the first's:"
   ),
   loglinear = c(
     list = "Odds of being on each list, for those on no other:",
-    interaction = "Interactions, as odds ratios:"
+    interaction = "Interactions, as odds ratios:",
+    heterogeneity = "How people differ, as the exponential of each coefficient:"
   )
 )
 
@@ -96,7 +98,7 @@ fit_title <- function(fit) {
   shared <- c(none = "fitted separately", interactions = "with common interactions",
               all = "with all rates in common")
   features <- c(
-    process_text(setup$process, setup$table$lists),
+    process_text(setup$process, setup$table$lists), heterogeneity_text(setup$terms),
     if (length(setup$fixed_terms) > 0) {
       paste(enumerate(term_labels(setup$fixed_terms, setup$table$lists)), "fixed")
     },
@@ -111,10 +113,9 @@ natural_coefficients <- function(fit, level) {
   table <- coefficient_table(fit)
   table <- table[!is.na(table$code), ]
   values <- cbind(table$estimate, wald_limits(table, level))
-  share <- table$code == special_terms[["(entry_share)"]]
-  natural <- exp(values)
-  natural[share, ] <- stats::plogis(values[share, ])
+  natural <- natural_scale(table$code, values)
   kind <- ifelse(table$code %in% special_terms, "population", "list")
+  kind[is_heterogeneity(table$code) & !is_class_effect(table$code)] <- "heterogeneity"
   data.frame(
     term = table$name, kind = replace(kind, is_interaction(table$code), "interaction"),
     estimate = natural[, 1], lower = natural[, 2], upper = natural[, 3], fixed = table$fixed

@@ -78,7 +78,8 @@
 #' ctmc_mse(count ~ . + justice:left, drug_use, ordered = c("treatment", "left"))
 ctmc_mse <- function(formula, data, absorbing = NULL, ordered = NULL, windows = NULL, exit = FALSE,
                      entry = FALSE, fixed = NULL, by = NULL, common = "none",
-                     likelihood = "poisson", control = list(), period = NULL) {
+                     likelihood = "poisson", control = list(), period = NULL,
+                     heterogeneity = "none", classes = 2, equal_rates = FALSE) {
   check_given(missing(formula), missing(data))
   rules <- list(
     absorbing = absorbing, ordered = ordered, windows = windows, period = period,
@@ -115,7 +116,8 @@ ctmc_mse <- function(formula, data, absorbing = NULL, ordered = NULL, windows = 
 #' # Rcapture's notation
 #' loglinear_mse("[124,245,23,34]", stroke)
 loglinear_mse <- function(formula, data, absorbing = NULL, ordered = NULL, fixed = NULL, by = NULL,
-                          common = "none", likelihood = "poisson", control = list()) {
+                          common = "none", likelihood = "poisson", control = list(),
+                          heterogeneity = "none", classes = 2, equal_rates = FALSE) {
   check_given(missing(formula), missing(data))
   rules <- list(absorbing = absorbing, ordered = ordered, exit = FALSE, entry = FALSE)
   options <- mget(fit_options)
@@ -123,7 +125,8 @@ loglinear_mse <- function(formula, data, absorbing = NULL, ordered = NULL, fixed
   announce(new_fit(setup, match.call()))
 }
 
-fit_options <- c("fixed", "by", "common", "likelihood", "control")
+fit_options <- c("fixed", "by", "common", "likelihood", "control", "heterogeneity", "classes",
+                 "equal_rates")
 
 check_given <- function(no_formula, no_data, call = rlang::caller_env()) {
   if (no_formula || no_data) {

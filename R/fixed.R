@@ -24,9 +24,16 @@ coefficient_codes <- function(labels, setup, name, call) {
   if ("(Intercept)" %in% labels) {
     stop_ctmcmse("fixed", "The intercept stands for the size, and cannot be held.", call = call)
   }
-  codes <- term_codes(labels, setup$table$lists, name, call)
+  if ("(frailty)" %in% labels && !any(frailty_terms %in% setup$terms)) {
+    stop_ctmcmse("fixed", c(
+      "This model cannot have the coefficient `(frailty)`.",
+      i = paste0("Fit it with `heterogeneity = \"",
+                 if (setup$family == "markov") "gamma" else "normal", "\"`.")
+    ), call = call)
+  }
+  codes <- term_codes(labels, setup$table$lists, name, call, setup$terms)
   check_directions(codes, setup$process, setup$table$lists, call)
-  missing <- codes %in% setdiff(special_terms, setup$terms) |
+  missing <- codes %in% setdiff(c(special_terms, list_bits), setup$terms) |
     is_directed(codes) & setup$family == "loglinear" | !allows_terms(setup$process, codes)
   if (any(missing)) {
     stop_ctmcmse("fixed", c(
@@ -40,14 +47,15 @@ coefficient_codes <- function(labels, setup, name, call) {
 # An infinite value is allowed where it switches a term off, or makes everyone arrive late.
 hold_terms <- function(setup, codes, values, call) {
   share <- codes == special_terms[["(entry_share)"]]
-  can_vanish <- is_interaction(codes) | codes == special_terms[["(exit)"]] | share
+  can_vanish <- is_interaction(codes) | share |
+    codes %in% c(special_terms[["(exit)"]], frailty_terms)
   valid <- !is.na(values) &
     (abs(values) <= 50 | values == -Inf & can_vanish | values == Inf & share)
   if (!all(valid)) {
     stop_ctmcmse("fixed", c(
       paste0(name_all(term_labels(codes[!valid], setup$table$lists)), " cannot be held at ",
              enumerate(values[!valid]), "."),
-      i = "Values are logs, from -50 to 50. `-Inf` switches off an interaction or the exit."
+      i = "Values are logs, from -50 to 50. `-Inf` switches off an interaction, exit or frailty."
     ), call = call)
   }
   check_switched_off(setup, codes[values == -Inf & codes > 0L], call)

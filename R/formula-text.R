@@ -48,7 +48,7 @@ terms_formula <- function(codes, lists, count) {
     }
     chain_calls("%->%", lists[c(directed_from(code), directed_to(code))])
   }
-  side <- chain_calls("+", lapply(codes[!codes %in% special_terms], term_call))
+  side <- chain_calls("+", lapply(codes[codes > 0L | is_directed(codes)], term_call))
   new_formula(as.call(c(quote(`~`), lapply(count, as.name), side)))
 }
 

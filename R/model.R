@@ -21,7 +21,7 @@
 #' model
 #' cell_probabilities(model)
 ctmc_model <- function(rates, interactions = NULL, absorbing = NULL, ordered = NULL, windows = NULL,
-                       exit = NULL, entry = NULL, period = NULL) {
+                       exit = NULL, entry = NULL, period = NULL, heterogeneity = NULL) {
   call <- environment()
   lists <- check_rates(if (!missing(rates)) rates, call)
   opening <- c(exit_value(exit, call), entry_values(entry, call))
@@ -30,11 +30,15 @@ ctmc_model <- function(rates, interactions = NULL, absorbing = NULL, ordered = N
   codes <- c(list_bits[seq_along(lists)], interaction_codes(interactions, lists, call))
   check_directions(codes, process, lists, call)
   drop_redundant(codes, process, lists, "A term that repeats a smaller one now multiplies that.")
-  values <- c(log(rates), if (length(interactions) > 0) log(interactions), opening)
-  codes <- c(fold_terms(codes, process), special_terms[names(opening)])
+  codes <- fold_terms(codes, process)
+  values <- c(log(rates), if (length(interactions) > 0) log(interactions))
+  main_effects <- vapply(list_bits[seq_along(lists)], function(code) sum(values[codes == code]), 0)
+  people <- model_heterogeneity(heterogeneity, stats::setNames(exp(main_effects), lists), call)
+  values <- c(values, opening, people$values)
+  codes <- c(codes, special_terms[names(opening)], people$codes)
   terms <- sort_terms(codes[allows_terms(process, codes)])
   theta <- vapply(terms, function(code) sum(values[codes == code]), 0)
-  if (sum(pmax(theta[terms > -2003L], 0)) > 300) {
+  if (sum(pmax(theta[terms > -2003L | is_class_effect(terms)], 0)) > 300) {
     stop_argument("interactions", "small enough that their product stays below 1e130", call)
   }
   new_model(lists, process, terms, theta)
@@ -109,15 +113,15 @@ coef.ctmc_model <- function(object, ...) {
 #' @export
 as.data.frame.ctmc_model <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
   theta <- stats::coef(x)
-  share <- x$terms == special_terms[["(entry_share)"]]
-  data.frame(term = names(theta), value = unname(ifelse(share, stats::plogis(theta), exp(theta))))
+  data.frame(term = names(theta), value = unname(natural_scale(x$terms, theta)))
 }
 
 #' @export
 print.ctmc_model <- function(x, ...) {
   values <- as.data.frame(x)
   title <- paste("Markov chain model of", length(x$lists), "lists")
-  cat_wrapped(paste(c(title, process_text(x$process, x$lists)), collapse = ", "))
+  features <- c(process_text(x$process, x$lists), heterogeneity_text(x$terms))
+  cat_wrapped(paste(c(title, features), collapse = ", "))
   cat_table(list(Term = values$term, Value = as.character(signif(values$value, 4))))
   if (!is.null(x$size)) {
     cat("Population size: ", format_number(x$size), "\n", sep = "")

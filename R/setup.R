@@ -1,6 +1,8 @@
 # A setup is everything the core needs to fit a model: the table, the process and the terms.
 
 default_control <- list(restarts = 2, always_restart = FALSE, max_iterations = 300)
+# Latent classes have local maxima that look sound.
+class_control <- list(restarts = 10, always_restart = TRUE, max_iterations = 300)
 
 # `rules` holds the arguments of `new_process()`, and `options` the fit's other arguments.
 new_setup <- function(family, formula, data, rules, options, call) {
@@ -15,7 +17,7 @@ new_setup <- function(family, formula, data, rules, options, call) {
   setup <- list(
     family = family, table = table, count = model$count, process = process,
     likelihood = likelihood, common = check_common(options$common, strata, call),
-    control = check_control(options$control, call),
+    control = check_control(options$control, identical(options$heterogeneity, "classes"), call),
     forced = integer(), fixed_terms = integer(), fixed_values = numeric()
   )
   if (family == "loglinear") {
@@ -27,7 +29,12 @@ new_setup <- function(family, formula, data, rules, options, call) {
   check_list_structure(table, if (any(process$before > 0L)) ordered_pairs(process), call)
   check_directions(model$codes, setup$process, table$lists, call)
   codes <- drop_redundant(model$codes, setup$process, table$lists)
-  setup$terms <- sort_terms(c(codes, setup$forced, process_terms(process)))
+  k <- length(table$lists)
+  setup$terms <- sort_terms(c(
+    main_effect_terms(k, check_flag(options$equal_rates, "equal_rates", call)),
+    codes[is_interaction(codes)], setup$forced, process_terms(process),
+    heterogeneity_terms(family, k, options, call)
+  ))
   setup <- apply_fixed(setup, options$fixed, call)
   check_margins(formula_terms(setup), table$lists, call)
   check_capacity(setup, call)
@@ -41,17 +48,18 @@ check_common <- function(common, strata, call) {
   common
 }
 
-check_control <- function(control, call) {
+check_control <- function(control, has_classes, call) {
+  defaults <- if (has_classes) class_control else default_control
   if (length(control) == 0) {
-    return(default_control)
+    return(defaults)
   }
   known <- rlang::names2(control) %in% names(default_control)
   if (!is.list(control) || !all(known)) {
     stop_argument("control", paste("a list with any of", name_all(names(default_control))), call)
   }
   # Restarts that the user asks for are run on every fit.
-  given <- list(always_restart = !is.null(control$restarts))
-  control <- utils::modifyList(utils::modifyList(default_control, given), control)
+  given <- list(always_restart = has_classes || !is.null(control$restarts))
+  control <- utils::modifyList(utils::modifyList(defaults, given), control)
   list(
     restarts = check_number(control$restarts, "control$restarts", 0, 1e4, TRUE, call),
     always_restart = check_flag(control$always_restart, "control$always_restart", call),
@@ -102,7 +110,8 @@ all_lists_term <- function(setup) {
 # The term of all lists can be held without being in the formula, and needs no margins then.
 formula_terms <- function(setup) {
   everything <- all_lists_term(setup)
-  setup$terms[setup$terms != everything | !everything %in% setup$fixed_terms]
+  codes <- setup$terms[setup$terms != everything | !everything %in% setup$fixed_terms]
+  c(list_bits[seq_along(setup$table$lists)], codes[is_interaction(codes)])
 }
 
 strata_count <- function(setup) {
@@ -111,8 +120,8 @@ strata_count <- function(setup) {
 
 # Whether each term has one coefficient for all strata.
 is_common <- function(setup) {
-  shared <- switch(setup$common, none = FALSE, interactions = is_interaction(setup$terms), TRUE)
-  shared | setup$terms %in% setup$fixed_terms
+  shared <- switch(setup$common, none = FALSE, interactions = is_dependence(setup$terms), TRUE)
+  shared & !is_chao(setup$terms) | setup$terms %in% setup$fixed_terms
 }
 
 # With the sizes.

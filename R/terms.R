@@ -48,6 +48,8 @@ join_lists <- function(masks, lists, sep) {
 
 term_labels <- function(codes, lists) {
   labels <- names(special_terms)[match(codes, special_terms)]
+  labels[codes == equal_rates_term] <- ".all"
+  labels[is_heterogeneity(codes)] <- heterogeneity_labels(codes[is_heterogeneity(codes)], lists)
   labels[codes > 0L] <- join_lists(codes[codes > 0L], lists, ":")
   arrows <- is_directed(codes)
   labels[arrows] <- paste(
@@ -70,9 +72,15 @@ model_label <- function(codes, lists) {
   model_labels(list(codes = codes, lengths = length(codes)), lists)
 }
 
-# From labels such as "wards:gp", "gp %->% wards" and "(exit)".
-term_codes <- function(labels, lists, name, call) {
+# From labels such as "wards:gp", "gp %->% wards" and "(exit)". What a label such as "(frailty)"
+# stands for depends on the model, whose terms are `known`.
+term_codes <- function(labels, lists, name, call, known = integer()) {
+  known <- known[known <= equal_rates_term]
+  known_labels <- term_labels(known, lists)
   one <- function(label) {
+    if (label %in% known_labels) {
+      return(known[match(label, known_labels)])
+    }
     if (label %in% lists) {
       return(list_bits[match(label, lists)])
     }

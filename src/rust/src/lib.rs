@@ -45,7 +45,7 @@ fn rs_cell_probabilities(
 ) -> Robj {
     guard(|| {
         let (process, terms) = (input::process(&process), terms::decode_all(codes));
-        Ok(run(&job, |_| Chain::new(&process, &terms, theta).cell_probabilities(time))?.into())
+        Ok(run(&job, |_| ctmcmse_core::cell_probabilities(&process, &terms, theta, time))?.into())
     })
 }
 

@@ -111,7 +111,7 @@ impl<'a> Joint<'a> {
         map_all(&mut self.fitters, |fitter| fitter.local(&self.shared))
     }
 
-    fn solve_from(&mut self, start: Vec<f64>) {
+    pub fn solve_from(&mut self, start: Vec<f64>) {
         let limits = self.limits;
         self.solution = minimise(self, start, limits);
     }

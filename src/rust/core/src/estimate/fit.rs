@@ -66,6 +66,7 @@ impl Problem<'_> {
         fit.shared_covariance = Curvature::new(&total(&locals).hessian, flatness).inverse;
         for ((stratum, fitter), local) in fit.strata.iter_mut().zip(&joint.fitters).zip(&locals) {
             stratum.add_covariance(local, &fitter.likelihood.free, &joint.shared);
+            fitter.likelihood.pinned.iter().for_each(|&i| stratum.within[(i, i)] = 0.0);
         }
         fit
     }
@@ -101,6 +102,7 @@ impl Problem<'_> {
             joint.fitters.iter_mut().for_each(|fitter| fitter.limits.assured = fitter.is_concave());
         }
         joint.maximise(warm);
+        joint.settle();
         let mut verdicts = self.verdicts(&mut joint, terms, in_full);
         let likelihood = self.spec.likelihood;
         if likelihood == Likelihood::Multinomial {
@@ -124,11 +126,12 @@ impl Problem<'_> {
             strata.push(stratum);
         }
         let sizes = if likelihood == Likelihood::Conditional { 0 } else { strata.len() };
+        let pinned: usize = joint.fitters.iter().map(|f| f.likelihood.pinned.len()).sum();
         let fit = Fit {
             strata,
             theta: joint.fitters.iter().map(|fitter| fitter.likelihood.theta.clone()).collect(),
             log_likelihood,
-            df: self.parameters(terms) + sizes,
+            df: self.parameters(terms) + sizes - pinned,
             shared_covariance: Matrix::default(),
             regular: joint.is_regular(),
         };

@@ -55,6 +55,9 @@ impl Problem<'_> {
         let range =
             if joint.shared.is_empty() { held[0].0..held[0].0 + 1 } else { 0..self.strata.len() };
         let mut other = Joint::new(self, &self.strata[range.clone()], terms, HiddenCell::Counted);
+        for (copy, fitter) in other.fitters.iter_mut().zip(&joint.fitters[range.clone()]) {
+            copy.likelihood.pinned.clone_from(&fitter.likelihood.pinned);
+        }
         for &(s, hidden) in held {
             other.fitters[s - range.start].likelihood.size_term = SizeTerm::Held(hidden);
         }

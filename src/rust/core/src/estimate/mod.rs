@@ -3,11 +3,13 @@
 //! A [`problem::Problem`] holds the data. `one_stratum` maximises one table's likelihood, with
 //! `restarts` where it may have several maxima, and `all_strata` adds the coefficients that strata
 //! share. On a sparse table the supremum often lies at infinity, or along a ridge: `judgement`
-//! finds out, with the help of `flat_directions`, and gives a `status`. `fit` is the result.
+//! finds out, with the help of `flat_directions`, and gives a `status`. `heterogeneity` holds the
+//! bounds and labels of people who differ. `fit` is the result.
 
 pub mod all_strata;
 pub mod fit;
 mod flat_directions;
+mod heterogeneity;
 mod judgement;
 pub mod one_stratum;
 pub mod problem;

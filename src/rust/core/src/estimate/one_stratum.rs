@@ -21,7 +21,7 @@ pub struct Fitter<'a> {
     /// Whether a restart found an equally good maximum with another size.
     pub rival: bool,
     /// Whether the model is of a kind that often has several maxima: one with directed terms,
-    /// exit or entry, or with nobody on some list alone.
+    /// exit, entry or latent classes, or with nobody on some list alone.
     pub rugged: bool,
 }
 
@@ -55,6 +55,7 @@ impl<'a> Fitter<'a> {
             seen: table.seen,
             size_term: SizeTerm::Absent,
             free,
+            pinned: Vec::new(),
             theta,
             point: Point::default(),
             odds_gradient: Vec::new(),
@@ -69,8 +70,7 @@ impl<'a> Fitter<'a> {
             start,
             solution,
             rival: false,
-            rugged: stratum.lacks_single
-                || terms.iter().any(|term| !matches!(term, Term::Lists(_))),
+            rugged: stratum.lacks_single || terms.iter().copied().any(is_rugged),
         }
     }
 
@@ -114,4 +114,8 @@ impl<'a> Fitter<'a> {
     pub fn hidden(&self) -> f64 {
         self.likelihood.size_term.hidden(self.likelihood.seen, self.likelihood.point.log_odds)
     }
+}
+
+fn is_rugged(term: Term) -> bool {
+    !matches!(term, Term::Lists(_) | Term::AllLists | Term::Tally(_) | Term::Frailty(_))
 }

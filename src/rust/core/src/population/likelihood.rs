@@ -11,6 +11,9 @@ pub struct TableLikelihood<'a> {
     pub seen: f64,
     pub size_term: SizeTerm,
     pub free: Vec<usize>,
+    /// The free coefficients that are held at their bound of 0. The solver keeps an idle place for
+    /// each, so that starts and solutions keep their length.
+    pub pinned: Vec<usize>,
     /// Every coefficient at the last point evaluated.
     pub theta: Vec<f64>,
     pub point: Point,
@@ -34,6 +37,12 @@ impl TableLikelihood<'_> {
             self.model.differentiate(indices, binomial.slope, out, &mut self.odds_gradient);
             out.hessian.add_outer(binomial.curvature, &self.odds_gradient);
         }
+        for (i, _) in indices.iter().enumerate().filter(|(_, term)| self.pinned.contains(term)) {
+            for j in 0..indices.len() {
+                (out.hessian[(i, j)], out.hessian[(j, i)]) = (0.0, 0.0);
+            }
+            (out.gradient[i], self.odds_gradient[i], out.hessian[(i, i)]) = (0.0, 0.0, 1.0);
+        }
     }
 }
 
@@ -42,6 +51,7 @@ impl Objective for TableLikelihood<'_> {
         for (&i, &value) in self.free.iter().zip(x) {
             self.theta[i] = value;
         }
+        self.pinned.iter().for_each(|&i| self.theta[i] = 0.0);
         self.point = self.model.evaluate(&self.theta);
         self.point.misfit + self.size_term.at(self.seen, self.point.log_odds).value
     }
@@ -50,6 +60,8 @@ impl Objective for TableLikelihood<'_> {
         let slope = self.size_term.at(self.seen, self.point.log_odds).slope;
         gradient.fill(0.0);
         self.model.gradient(&self.free, slope, gradient);
+        let places = gradient.iter_mut().zip(&self.free);
+        places.filter(|(_, term)| self.pinned.contains(term)).for_each(|(slope, _)| *slope = 0.0);
         true
     }
 
@@ -66,7 +78,7 @@ mod tests {
     use crate::numeric::solver::{Derivatives, Objective};
     use crate::population::HiddenCell;
     use crate::population::size_term::SizeTerm;
-    use crate::{Family, Problem, Process, Spec, Table, Term, Watch};
+    use crate::{Family, Frailty, Problem, Process, Spec, Table, Tally, Term, Watch};
     use rand::{RngExt, SeedableRng};
     use rand_pcg::Pcg64;
 
@@ -79,6 +91,21 @@ mod tests {
         }
         (process.exit, process.entry) = (random.random_bool(0.4), random.random_bool(0.4));
         process
+    }
+
+    fn heterogeneity(family: Family, lists: usize, choice: u64) -> Vec<Term> {
+        let class = |class: u8| {
+            let effects = (0..lists as u8).map(move |j| Term::ClassEffect(class, Some(j)));
+            effects.chain([Term::ClassShare(class)])
+        };
+        match (choice % 7, family) {
+            (1, Family::Markov) => vec![Term::Frailty(Frailty::Gamma)],
+            (2, Family::Markov) => vec![Term::Frailty(Frailty::LogNormal), Term::AllLists],
+            (1, _) => vec![Term::Frailty(Frailty::Normal)],
+            (2, _) => vec![Term::AllLists, Term::Tally(Tally::Gamma), Term::Tally(Tally::Chao(3))],
+            (3, _) => class(1).chain(class(2)).collect(),
+            _ => Vec::new(),
+        }
     }
 
     fn check_derivatives(objective: &mut dyn Objective, x: &[f64], case: u64) {
@@ -116,6 +143,7 @@ mod tests {
                 spec.family = Family::LogLinear;
                 terms.retain(|term| matches!(term, Term::Lists(_)));
             }
+            terms.extend(heterogeneity(spec.family, spec.process.lists(), case / 4));
             let counts = spec.process.cells().map(|c| (c, f64::from(random.random_range(-2..9))));
             let watch = Watch::default();
             let problem = Problem::new(&spec, vec![Table::new(counts)], &watch);

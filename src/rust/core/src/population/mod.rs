@@ -1,11 +1,16 @@
 //! The likelihood of the people seen in one stratum.
 //!
 //! A *population* is a weighted set of *components*, each a chain or a log-linear model from
-//! [`crate::cells`]. An *observation* is a count of a sum of their cells. `stratum` puts the pieces
-//! together into a [`Model`], which is all that estimation sees.
+//! [`crate::cells`]. An *observation* is a count of a sum of their cells. Where people differ unseen,
+//! `components` lists the kinds of person, from `frailty` or `classes`, and `mixture` sums their
+//! cells. `stratum` puts the pieces together into a [`Model`], which is all that estimation sees.
 
+pub mod classes;
+mod components;
 mod counts;
+mod frailty;
 pub mod likelihood;
+mod mixture;
 pub mod size_term;
 pub mod stratum;
 mod sufficient;
@@ -14,6 +19,7 @@ pub mod verdict;
 use crate::numeric::solver::Derivatives;
 use crate::numeric::special::misfit;
 use crate::spec::table::Table;
+pub use components::cell_probabilities;
 use verdict::Verdict;
 
 /// Whether the hidden cell will be given a count, as it is in a profile.

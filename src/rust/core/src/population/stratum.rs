@@ -1,9 +1,13 @@
 //! One table, with the work on it that every set of terms shares. This is the only place that
 //! chooses a model by its family.
 
+use super::components::Components;
 use super::counts::Counts;
+use super::mixture::Mixture;
 use super::sufficient::Sufficient;
 use super::{HiddenCell, Model};
+use crate::cells::Cells;
+use crate::cells::loglinear::LogLinear;
 use crate::cells::markov::{Graph, Markov};
 use crate::numeric::watch::Watch;
 use crate::spec::table::Table;
@@ -74,7 +78,13 @@ impl Stratum {
         match &self.layout {
             Layout::Markov(graph) => {
                 let chain = Markov::new(&spec.process, terms, &table.cells, graph, watch);
-                Box::new(Counts::new(table, chain))
+                self.observe(spec, terms, chain)
+            }
+            Layout::LogLinear { empty, .. }
+                if terms.iter().any(|term| !matches!(term, Term::Lists(_))) =>
+            {
+                let lists = spec.process.lists();
+                self.observe(spec, terms, LogLinear::new(lists, terms, &table.cells, empty))
             }
             Layout::LogLinear { margins, empty } => {
                 let mut empty = empty.clone();
@@ -86,13 +96,35 @@ impl Stratum {
         }
     }
 
-    /// Where a fit starts: independent lists, and a little exit and entry.
+    /// The counts, as observations of a population made of these cells.
+    fn observe<'a>(
+        &'a self,
+        spec: &Spec,
+        terms: &'a [Term],
+        cells: impl Cells + 'a,
+    ) -> Box<dyn Model + 'a> {
+        match Components::new(terms, spec.process.lists()) {
+            Some(components) => Box::new(Counts::new(&self.table, Mixture::new(components, cells))),
+            None => Box::new(Counts::new(&self.table, cells)),
+        }
+    }
+
+    /// Where a fit starts: independent lists, a little exit, entry and frailty, and each class
+    /// smaller and easier to find than the one before.
     pub fn start(&self, term: Term) -> f64 {
         match term {
             Term::Lists(mask) if term.order() == 1 => {
                 self.main_effects[mask.trailing_zeros() as usize]
             }
-            Term::Exit | Term::EntryShare => -1.0,
+            Term::AllLists => {
+                self.main_effects.iter().sum::<f64>() / self.main_effects.len() as f64
+            }
+            Term::ClassEffect(class, list) => {
+                let main_effect = list.map_or(Term::AllLists, |j| Term::Lists(1 << j));
+                self.start(main_effect) + 1.5 * f64::from(class).sqrt()
+            }
+            Term::ClassShare(class) => -1.0 - 0.5 * f64::from(class),
+            Term::Exit | Term::EntryShare | Term::Frailty(_) => -1.0,
             Term::EntryRate => 0.7,
             _ => 0.0,
         }

@@ -36,7 +36,7 @@ pub enum Likelihood {
 pub enum Sharing {
     /// None.
     Nothing,
-    /// Those that tie lists together.
+    /// Those that tie lists together: interactions, and the spread of personal effects.
     Interactions,
     /// All.
     Everything,
@@ -86,9 +86,9 @@ impl Spec {
     pub(crate) fn shares(&self, term: Term) -> bool {
         let shared = match self.sharing {
             Sharing::Nothing => false,
-            Sharing::Interactions => term.is_interaction(),
+            Sharing::Interactions => term.is_dependence(),
             Sharing::Everything => true,
         };
-        shared && self.fixed_value(term).is_none()
+        shared && !term.is_bounded_below() && self.fixed_value(term).is_none()
     }
 }

@@ -15,6 +15,54 @@ pub enum Term {
     EntryRate,
     /// The share who arrive late, as a logit.
     EntryShare,
+    /// One main effect for all lists.
+    AllLists,
+    /// A log-linear column that depends only on how many lists a person is on.
+    Tally(Tally),
+    /// The log of the variance of a personal effect on every list.
+    Frailty(Frailty),
+    /// A main effect in a latent class after the first, which is class 0 and has the ordinary main
+    /// effects. It holds the class and the list, or no list if the class has one effect for all.
+    ClassEffect(u8, Option<u8>),
+    /// The log of a latent class's share over that of the first.
+    ClassShare(u8),
+}
+
+/// The distribution of a personal effect.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Frailty {
+    /// A gamma multiplier of mean 1.
+    Gamma,
+    /// A lognormal multiplier of mean 1.
+    LogNormal,
+    /// A normal shift of mean 0 in the main effects.
+    Normal,
+}
+
+/// The columns by which log-linear models describe people who differ (Rivest and Baillargeon 2007).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Tally {
+    /// `2^t - 1`, for a person on `t` lists.
+    Poisson,
+    /// `t^2 / 2`.
+    Darroch,
+    /// `log(3.5) - log(3.5 + t)`.
+    Gamma,
+    /// Rises by 1 with each list from this many on. Its coefficient may not be negative.
+    Chao(u8),
+}
+
+impl Tally {
+    /// The column's value for a person on this many lists.
+    pub fn at(self, lists: u32) -> f64 {
+        let t = f64::from(lists);
+        match self {
+            Tally::Poisson => t.exp2() - 1.0,
+            Tally::Darroch => 0.5 * t * t,
+            Tally::Gamma => -(t / 3.5).ln_1p(),
+            Tally::Chao(from) => (t + 1.0 - f64::from(from)).max(0.0),
+        }
+    }
 }
 
 impl Term {
@@ -23,6 +71,7 @@ impl Term {
         match self {
             Term::Lists(mask) => mask,
             Term::Directed(from, to) => 1 << from | 1 << to,
+            Term::ClassEffect(_, Some(list)) => 1 << list,
             _ => 0,
         }
     }
@@ -37,13 +86,41 @@ impl Term {
         self.order() > 1
     }
 
+    /// Whether the term is a main effect of the first class, or of everybody.
+    pub fn is_main_effect(self) -> bool {
+        self == Term::AllLists || (matches!(self, Term::Lists(_)) && self.order() == 1)
+    }
+
+    /// Whether the term belongs to latent classes.
+    pub fn is_of_class(self) -> bool {
+        matches!(self, Term::ClassEffect(..) | Term::ClassShare(_))
+    }
+
+    /// Whether the coefficient may not be negative.
+    pub(crate) fn is_bounded_below(self) -> bool {
+        matches!(self, Term::Tally(Tally::Chao(_)))
+    }
+
+    /// Whether the term describes how lists depend on each other, and not how many they record.
+    pub(crate) fn is_dependence(self) -> bool {
+        self.is_interaction() || matches!(self, Term::Frailty(_) | Term::Tally(_))
+    }
+
     fn sort_key(self) -> (u8, u32, u32) {
         match self {
+            Term::AllLists => (0, 0, 0),
             Term::Lists(mask) => (0, mask.count_ones(), !mask.reverse_bits()),
             Term::Directed(from, to) => (1, from.into(), to.into()),
             Term::Exit => (2, 0, 0),
             Term::EntryRate => (3, 0, 0),
             Term::EntryShare => (4, 0, 0),
+            Term::Frailty(form) => (5, form as u32, 0),
+            Term::Tally(Tally::Poisson) => (6, 0, 0),
+            Term::Tally(Tally::Darroch) => (6, 1, 0),
+            Term::Tally(Tally::Gamma) => (6, 2, 0),
+            Term::Tally(Tally::Chao(from)) => (6, 3, from.into()),
+            Term::ClassEffect(class, list) => (7, class.into(), list.map_or(0, |j| 1 + j as u32)),
+            Term::ClassShare(class) => (8, class.into(), 0),
         }
     }
 }

@@ -2,10 +2,13 @@
 //! that it holds.
 //!
 //! No design matrix is ever built. Sums over the `lattice` of sets do its work. `existence` decides
-//! exactly whether an estimate exists, by linear programmes over a `cone`.
+//! exactly whether an estimate exists, by linear programmes over a `cone`. `slots` gives the
+//! chances to the models for which the margins of the table are not enough.
 
 mod cone;
 mod existence;
 pub mod lattice;
+mod slots;
 
 pub use existence::{Design, Existence};
+pub use slots::LogLinear;

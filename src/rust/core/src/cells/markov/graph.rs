@@ -106,7 +106,8 @@ impl Graph {
             Term::Directed(_, to) => (1 << to, term.mask()),
             Term::Exit => (1 << EXIT, 0),
             Term::EntryRate => (1 << ENTRY, 0),
-            Term::EntryShare => (0, 0),
+            Term::AllLists => ((1 << EXIT) - 1, 0),
+            _ => (0, 0),
         };
         let edges = (0..).zip(self.sources.iter().zip(&self.channels));
         edges.filter_map(move |(edge, (&source, &channel))| {

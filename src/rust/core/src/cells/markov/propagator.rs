@@ -162,6 +162,9 @@ impl<'a> Propagator<'a> {
     /// Carries the tangents through a step, and adds one order of each second derivative to
     /// `halves`. Each thread takes some columns, so the result does not depend on their number.
     fn bend(&mut self, free: &[usize], tangents: &mut Matrix, halves: &mut Matrix, watch: &Watch) {
+        if free.is_empty() {
+            return;
+        }
         let mut workspaces = std::mem::take(&mut self.workspaces);
         workspaces.resize_with(self.threads_for(free.len()), Tangent::default);
         let each = free.len().div_ceil(workspaces.len());

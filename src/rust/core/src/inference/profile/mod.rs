@@ -71,6 +71,7 @@ impl Problem<'_> {
         range: std::ops::Range<usize>,
     ) -> Joint<'t> {
         let mut joint = Joint::new(self, &self.strata[range.clone()], terms, HiddenCell::Counted);
+        joint.pin_as(&fit.theta[range.clone()]);
         joint.solution.x = joint.shared.iter().map(|&i| fit.theta[0][i]).collect();
         for (fitter, s) in joint.fitters.iter_mut().zip(range) {
             fitter.solution.x = fitter.likelihood.gather(&fit.theta[s]);

@@ -55,9 +55,10 @@ impl<'a> Space<'a> {
     /// The terms that a model lacks and whose margins it has, in order.
     pub fn openings(&self, terms: &[Term]) -> Vec<Term> {
         let process = &self.problem.spec.process;
-        let has = |term: Term| terms.binary_search(&term).is_ok();
+        let has = |term: Term| term.is_main_effect() || terms.binary_search(&term).is_ok();
         let mut openings = Vec::new();
-        for &term in terms {
+        let singles = (0..process.lists()).map(|j| Term::Lists(1 << j));
+        for term in singles.chain(terms.iter().copied().filter(|term| term.is_interaction())) {
             let Term::Lists(mask) = term else { break };
             let later = (u32::BITS - mask.leading_zeros()) as usize..process.lists();
             for wider in later.map(|j| mask | 1 << j) {
