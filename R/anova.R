@@ -3,6 +3,11 @@
 #' Tests each fit against the one before it. They must be of the same kind and process, on the same
 #' data, and one of each pair must be a special case of the other.
 #'
+#' A frailty's variance cannot be negative, so a model without it is tested against an equal
+#' mixture of chi-squares, with and without its degree of freedom (a binomial mixture, if each
+#' stratum has its own). No chi-square holds for the number of latent classes or for Chao's
+#' coefficients, which get no p-value.
+#'
 #' The chi-squared distribution is only a guide when cells are sparse or a fit is on a boundary.
 #' When the smaller model has no exit or entry it lies on the edge of the larger, and the p-value
 #' tends to be too large. A fit that is not identified has fewer free parameters than it seems to,
@@ -35,7 +40,10 @@ anova.ctmcmse_fit <- function(object, ..., test = NULL) {
   each <- function(f) unname(vapply(fits, f, 0))
   df <- c(NA, -diff(each(stats::df.residual)))
   gain <- c(NA, 2 * diff(each(function(fit) fit$result$log_likelihood)))
-  p <- stats::pchisq(gain * sign(df), abs(df), lower.tail = FALSE)
+  p <- c(NA, vapply(seq_along(fits)[-1], function(i) {
+    pair <- fits[if (df[i] < 0) c(i, i - 1) else c(i - 1, i)]
+    ratio_p_value(pair[[1]]$setup, pair[[2]]$setup, gain[i] * sign(df[i]), abs(df[i]))
+  }, 0))
   unsound <- vapply(fits, function(fit) any(fit$result$status %in% statuses[4:5]), TRUE)
   p[df %in% 0 | unsound | c(FALSE, unsound[-length(fits)])] <- NA
   table <- data.frame(
@@ -48,10 +56,28 @@ anova.ctmcmse_fit <- function(object, ..., test = NULL) {
             class = c("anova", "data.frame"))
 }
 
+ratio_p_value <- function(small, large, gain, df) {
+  estimated <- function(setup) setdiff(setup$terms, setup$fixed_terms)
+  added <- setdiff(estimated(large), estimated(small))
+  if (any(is_class_share(added) | is_chao(added))) {
+    return(NA_real_)
+  }
+  held <- small$fixed_terms[small$fixed_values > -Inf]
+  at_zero <- large$terms %in% setdiff(intersect(added, frailty_terms), held)
+  variances <- sum(ifelse(is_common(large), 1, strata_count(large))[at_zero])
+  tails <- stats::pchisq(gain, df - 0:variances, lower.tail = FALSE)
+  if (variances > 0 && isTRUE(gain < 1e-6)) {
+    return(1)
+  }
+  sum(stats::dbinom(0:variances, variances, 0.5) * tails)
+}
+
 tested_label <- function(fit) {
-  flags <- c(intersect(statuses[-1], fit$result$status),
+  setup <- fit$setup
+  flags <- c(if (is_stratified(fit)) sharing_text[[setup$common]], fixed_text(setup),
+             intersect(statuses[-1], fit$result$status),
              if (!all(summed_strata(fit))) "the estimate lacks some strata")
-  paste0(fit_label(fit), if (length(flags) > 0) paste0(" (", paste(flags, collapse = "; "), ")"))
+  paste0(full_label(fit), if (length(flags) > 0) paste0(" (", paste(flags, collapse = "; "), ")"))
 }
 
 # Whether every model of `small` is one of `large`, or the limit of some.
@@ -62,7 +88,7 @@ is_nested <- function(small, large) {
   inner <- term_states(small, large$table$lists)
   outer <- term_states(large, large$table$lists)
   codes <- union(inner$code, outer$code)
-  absent <- ifelse(codes %in% special_terms, -Inf, 0)
+  absent <- ifelse(codes %in% c(special_terms, frailty_terms) | is_class_share(codes), -Inf, 0)
   spread <- function(states) {
     index <- match(codes, states$code)
     list(value = ifelse(is.na(index), absent, states$value[index]),
@@ -71,7 +97,11 @@ is_nested <- function(small, large) {
   inner <- spread(inner)
   outer <- spread(outer)
   fits_in <- inner$reach <= outer$reach & (outer$reach > 0 | inner$value == outer$value)
-  moot <- codes == special_terms[["(entry_rate)"]] & !small$process$entry
+  # One rate for all lists is a special case of a rate for each.
+  singles <- codes %in% list_bits
+  alike <- codes == equal_rates_term & !equal_rates_term %in% large$terms
+  moot <- codes == special_terms[["(entry_rate)"]] & !small$process$entry |
+    alike & all(outer$reach[singles] >= max(inner$reach[alike], 1))
   plain <- inner$value %in% c(0, NA)
   all(fits_in | moot | spanned_by_directions(codes, inner$reach, outer$reach, plain))
 }
@@ -91,7 +121,7 @@ term_states <- function(setup, lists) {
   value <- setup$fixed_values[match(setup$terms, setup$fixed_terms)]
   common <- is_common(setup) | strata_count(setup) == 1
   list(
-    code = term_codes(term_labels(setup$terms, setup$table$lists), lists, "...", NULL),
+    code = term_codes(term_labels(setup$terms, setup$table$lists), lists, "...", NULL, setup$terms),
     value = value, reach = ifelse(is.na(value), 2 - common, 0)
   )
 }

@@ -4,7 +4,8 @@
 announce <- function(fit) {
   if (any(fit$result$status != "ok") || fit$setup$process$entry) {
     for (caution in fit_cautions(fit)) {
-      if (caution$cause[1] != "boundary") warn_ctmcmse(caution$cause, caution$text)
+      is_note <- caution$cause[1] %in% c("boundary", "heterogeneity")
+      if (!is_note) warn_ctmcmse(caution$cause, caution$text)
     }
   }
   fit
@@ -12,7 +13,19 @@ announce <- function(fit) {
 
 fit_cautions <- function(fit) {
   present <- intersect(rev(statuses[-1]), fit$result$status)
-  c(lapply(present, status_caution, fit), entry_caution(fit))
+  c(lapply(present, status_caution, fit), entry_caution(fit), heterogeneity_caution(fit))
+}
+
+heterogeneity_caution <- function(fit) {
+  form <- heterogeneity_form(fit$setup$terms)
+  if (form == "chao") {
+    list(list(cause = "heterogeneity", text = "Chao's model estimates a lower bound for the size."))
+  } else if (form != "none" && any(is.finite(fit$result$hidden))) {
+    list(list(cause = "heterogeneity", text = c(
+      "Another form of heterogeneity may fit as well and give a very different size.",
+      "The interval does not allow for that."
+    )))
+  }
 }
 
 status_caution <- function(status, fit) {

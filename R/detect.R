@@ -24,7 +24,8 @@ detect_absorbing <- function(formula, data, ..., ordered = NULL) {
   call <- environment()
   search <- search_options(list(...), call)
   rules <- list(ordered = ordered, exit = FALSE, entry = FALSE)
-  options <- list(common = "none", likelihood = "poisson")
+  options <- as.list(formals(ctmc_mse))[fit_options]
+  options$control <- list()
   setup <- new_setup("markov", formula, data, rules, options, call)
   lists <- setup$table$lists
   # A list that others follow cannot be absorbing, nor one that a directed term leads out of.

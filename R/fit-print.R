@@ -93,17 +93,31 @@ fit_label <- function(fit) {
   model_label(fit$setup$terms, fit$setup$table$lists)
 }
 
+# The interactions, and how people differ.
+full_label <- function(fit) {
+  paste(c(fit_label(fit), heterogeneity_text(fit$setup$terms)), collapse = ", ")
+}
+
+sharing_text <- c(none = "fitted separately", interactions = "with common interactions",
+                  all = "with all rates in common")
+
+# A phrase for each held coefficient, on its natural scale and then as it was given.
+fixed_text <- function(setup) {
+  if (length(setup$fixed_terms) > 0) {
+    scale <- ifelse(setup$fixed_terms == special_terms[["(entry_share)"]], "logit", "log")
+    paste0(term_labels(setup$fixed_terms, setup$table$lists), " fixed at ",
+           signif(natural_scale(setup$fixed_terms, setup$fixed_values), 3), " (", scale, " ",
+           signif(setup$fixed_values, 3), ")")
+  }
+}
+
 fit_title <- function(fit) {
   setup <- fit$setup
-  shared <- c(none = "fitted separately", interactions = "with common interactions",
-              all = "with all rates in common")
   features <- c(
     process_text(setup$process, setup$table$lists), heterogeneity_text(setup$terms),
-    if (length(setup$fixed_terms) > 0) {
-      paste(enumerate(term_labels(setup$fixed_terms, setup$table$lists)), "fixed")
-    },
+    fixed_text(setup),
     if (is_stratified(fit)) {
-      paste(count_of(strata_count(setup), "stratum", "strata"), shared[[setup$common]])
+      paste(count_of(strata_count(setup), "stratum", "strata"), sharing_text[[setup$common]])
     }
   )
   paste0("Model: ", paste(c(family_name(setup$family), features), collapse = ", "))

@@ -15,6 +15,18 @@
 #' Coefficients are logs, named `a`, `a:b`, `a %->% b`, `(exit)` and `(entry_rate)`.
 #' `(entry_share)` is a logit.
 #'
+#' @section People who differ:
+#' Somebody who is easy to find is on many lists, and a model that takes people to be alike then
+#' gives too low a size. With `heterogeneity = "gamma"` or `"lognormal"`, each person has a
+#' multiplier of mean 1 on every rate of joining a list, and not on exit or entry. `(frailty)` is
+#' the log of its variance, so a lognormal has \eqn{\sigma^2 = \log(1 + v)}{sigma^2 = log(1 + v)}.
+#' With `"classes"`, each latent class has its own rates, named as in `a|class2`, and the
+#' interactions are common. `(class2)` is the log of that class's size over the first's. Classes
+#' are numbered from the largest down, and their fits are always restarted.
+#'
+#' Forms that fit about equally well can give very different sizes, and no table can choose between
+#' them. Vary `(frailty)` with [size_sensitivity()], and see `vignette("heterogeneity")`.
+#'
 #' @section Status:
 #' Every fit has a status, which [population_size()] reports.
 #'
@@ -65,6 +77,9 @@
 #'   * `max_iterations`: the most iterations from one start, 300 by default.
 #' @param period The start and end of the study, in the units of `windows`. For dates, the default
 #'   runs from the first to the last of them.
+#' @param heterogeneity How people differ: `"none"`, `"gamma"`, `"lognormal"` or `"classes"`.
+#' @param classes The number of latent classes, from 2 to 10.
+#' @param equal_rates Whether all lists share one main effect, named `.all`.
 #' @return A fit of class `ctmc_mse` and `ctmcmse_fit`. See [population_size()], [fit_methods] and
 #'   [select_model()].
 #' @inherit ctmcmse-package references
@@ -97,10 +112,29 @@ ctmc_mse <- function(formula, data, absorbing = NULL, ordered = NULL, windows = 
 #'
 #' Whether the estimate exists, and whether it is unique, depends only on which counts are zero.
 #' It is decided exactly, by a linear programme, and never from the size of a coefficient.
-#' Interactions that strata have in common are judged as in a Markov model, by the curvature of
-#' the likelihood.
+#' Heterogeneity, equal rates and interactions that strata have in common are judged as in a Markov
+#' model, by the curvature of the likelihood.
+#'
+#' @section People who differ:
+#' The forms are Rcapture's, with its defaults. For somebody on \eqn{t} lists:
+#'
+#' | `heterogeneity` | Adds | Coefficient |
+#' |---|---|---|
+#' | `"poisson"` | the column \eqn{2^t - 1} | `(poisson)` |
+#' | `"darroch"` | \eqn{t^2 / 2} | `(darroch)` |
+#' | `"gamma"` | \eqn{\log 3.5 - \log(3.5 + t)}{log(3.5) - log(3.5 + t)} | `(gamma)` |
+#' | `"chao"` | a column for each \eqn{t} from 3, for a lower bound | `(chao3)` and so on |
+#' | `"normal"` | a normal effect on every logit | `(frailty)`, its log variance |
+#' | `"classes"` | latent classes, as in [ctmc_mse()] | `a\|class2`, `(class2)` |
+#'
+#' Chao's coefficients may not be negative. The first negative one is held at 0 and the rest are
+#' refitted, until none is left; those held do not count as parameters. With three lists all these
+#' forms can fit alike and give very different sizes: see `vignette("heterogeneity")`.
 #'
 #' @inheritParams ctmc_mse
+#' @param heterogeneity How people differ: `"none"`, `"chao"`, `"poisson"`, `"darroch"`, `"gamma"`,
+#'   `"normal"` or `"classes"`. With `equal_rates`, these give Rcapture's M0 and Mh, and otherwise
+#'   Mt and Mth.
 #' @inheritSection ctmc_mse Status
 #' @inheritSection ctmc_mse Limits
 #' @param absorbing Names of lists whose pairs with every other list are added to the model, and

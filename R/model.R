@@ -10,6 +10,10 @@
 #' @param exit The rate at which people leave unseen.
 #' @param entry `c(share = , rate = )`: the share of people who start outside the population, and
 #'   the rate at which they arrive.
+#' @param heterogeneity How people differ: the form and variance of a multiplier of mean 1, as
+#'   `c(gamma = 0.5)` or `c(lognormal = 0.5)`. For latent classes, give
+#'   `list(shares = c(0.7, 0.3), multipliers = c(1, 4))`. To multiply each list's rate by its own
+#'   number, make `multipliers` a list with a vector for each class.
 #' @inheritParams ctmc_mse
 #' @return A model of class `ctmc_model`, for [cell_probabilities()], [generator_matrix()],
 #'   [transition_matrix()], [simulate()][simulate.ctmc_model] and [simulation_study()].

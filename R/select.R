@@ -94,6 +94,7 @@ kept_terms <- function(keep, setup, call) {
     keep <- term_labels(expand_terms(side, list(columns = lists, dot = lists, call = call)), lists)
   }
   codes <- with_margins(coefficient_codes(keep, setup, "keep", call), length(lists), call)
+  codes <- codes[is_interaction(codes) | codes %in% setup$terms]
   setup$terms <- sort_terms(c(setup$terms, codes))
   check_capacity(setup, call)
   sort_terms(c(setup$forced, codes))

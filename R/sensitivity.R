@@ -1,8 +1,8 @@
 #' How the size depends on one coefficient
 #'
 #' Holds a coefficient at each of some values, refits the rest, and gives the size and interval.
-#' Use it for what the data determine weakly or not at all: entry, exit, and the interaction of all
-#' the lists, which every model takes to be absent.
+#' Use it for what the data determine weakly or not at all: how much people differ (`(frailty)`),
+#' entry, exit, and the interaction of all the lists, which every model takes to be absent.
 #'
 #' No table can test that interaction once the model has every other term. In a smaller model it
 #' acts only on the few people on every list and may barely move the size, which is no sign that
@@ -64,7 +64,7 @@ top_term <- function(setup) {
 }
 
 lacks_margins <- function(mask, setup) {
-  !all(margins_of(mask, length(setup$table$lists)) %in% setup$terms)
+  !all(margins_of(mask, length(setup$table$lists)) %in% c(setup$terms, list_bits))
 }
 
 default_grid <- function(fit, code) {

@@ -98,17 +98,19 @@ dense_counts <- function(table, lists) {
 }
 
 # Whether each person is on each list at time 1, from the times of their own events.
-simulate_people <- function(people, lists, theta, rules = list()) {
+# `multipliers` draws a factor on each person's rates of joining.
+simulate_people <- function(people, lists, theta, rules = list(), multipliers = function(n) 1) {
   value <- function(name, otherwise) if (name %in% names(theta)) theta[[name]] else otherwise
   late <- stats::runif(people) < stats::plogis(value("(entry_share)", -Inf))
   now <- late * stats::rexp(people, exp(value("(entry_rate)", 0)))
   now <- now[now < 1]
   leaves <- pmin(now + stats::rexp(length(now)) / exp(value("(exit)", -Inf)), 1)
   on <- matrix(0, length(now), length(lists), dimnames = list(NULL, lists))
+  personal <- multipliers(length(now))
   for (round in lists) {
     times <- vapply(lists, function(list) {
       window <- if (is.null(rules$windows[[list]])) c(0, 1) else rules$windows[[list]]
-      rate <- c(exp(acting_terms(on, list, names(theta)) %*% theta))
+      rate <- personal * c(exp(acting_terms(on, list, names(theta)) %*% theta))
       time <- pmax(now, window[1]) + stats::rexp(length(now)) / rate
       ifelse(may_join(on, list, rules) & time < pmin(window[2], leaves), time, Inf)
     }, now)
