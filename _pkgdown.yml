@@ -16,6 +16,7 @@ reference:
     contents:
       - ctmc_mse
       - loglinear_mse
+      - chapman_size
       - summary.ctmcmse_fit
       - fit_methods
   - title: Choose and compare models
@@ -24,6 +25,7 @@ reference:
       - selection_path
       - compare_models
       - anova.ctmcmse_fit
+      - stepwise
       - detect_absorbing
   - title: The size and its uncertainty
     contents:
@@ -39,6 +41,7 @@ reference:
       - simulation_study
   - title: Plots and tables for reports
     contents:
+      - size_table
       - plot_fit
       - plot_results
       - tidiers

@@ -50,7 +50,7 @@ detect_absorbing <- function(formula, data, ..., ordered = NULL) {
     estimate = vapply(fits, function(fit) size_moments(fit)$estimate, 0),
     status = vapply(fits, function(fit) fit$result$status, "")
   )
-  rank_by_aic(table, table$status %in% statuses[1:2])
+  rank_by_aic(table)
 }
 
 search_from <- function(setup, options) {

@@ -18,7 +18,8 @@
 #' @param parm Names or positions of coefficients. The default is all.
 #' @param level The confidence level.
 #' @param type For residuals, `"deviance"`, `"pearson"` or `"response"`. For predictions, the
-#'   expected `"count"` of a cell or its `"probability"` in the whole population.
+#'   expected `"count"` of a cell, which is also its `"response"`, or its `"probability"` in the
+#'   whole population.
 #' @param newdata A data frame with a 0/1 column for each list, and any strata.
 #' @param row.names,optional Not used.
 #' @param ... Passed to [population_size()] by `as.data.frame()`. For `update()`, the
@@ -135,13 +136,13 @@ residuals.ctmcmse_fit <- function(object, type = "deviance", ...) {
 #' @export
 predict.ctmcmse_fit <- function(object, newdata = NULL, type = "count", ...) {
   check_dots(...)
-  check_choice(type, c("count", "probability"), "type")
+  check_choice(type, c("count", "response", "probability"), "type")
   fit <- opened(object)
   cells <- fitted_cells(fit)
   if (!is.null(newdata)) {
     cells <- look_up_cells(fit, cells, newdata, environment())
   }
-  size <- if (type == "count") 1 else (fit$result$seen + fit$result$hidden)[cells$stratum]
+  size <- if (type == "probability") (fit$result$seen + fit$result$hidden)[cells$stratum] else 1
   values <- ifelse(cells$expected == Inf & type == "probability", 1, cells$expected / size)
   stats::setNames(values, cell_names(fit, cells))
 }

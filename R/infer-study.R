@@ -1,17 +1,22 @@
 #' Try several methods on the same simulated tables
 #'
 #' Draws `nsim` tables from a model, applies each method to each, and records the estimate and its
-#' interval. A method that throws an error on one table loses that one result.
+#' interval. A method that throws an error on one table loses that one result. The error of
+#' [setTimeLimit()] stops the whole study, unless the method set that limit itself.
 #'
 #' Each table, and the random numbers that methods use on it, depend on the seed alone. If a
 #' [future::plan()] other than `sequential` is set, the tables are spread over its workers, with the
-#' same results and with `getOption("ctmcmse.worker_threads", 1)` threads each.
+#' same results and with `getOption("ctmcmse.worker_threads", 1)` threads each. The global
+#' variables and packages that a method names go with it. Ctrl-C stops the workers too.
 #'
 #' @param model A [ctmc_model()], a [paper_scenario()] or a fit.
 #' @param methods A named list of functions. Each takes a table, with a column `count`, and returns
-#'   a fit, a bootstrap, or a data frame from [population_size()].
-#' @param level The confidence level of the intervals of fits and bootstraps.
+#'   anything that [population_size()] takes, such as a fit or a bootstrap, or its data frame.
+#' @param level The confidence level of the intervals.
 #' @param interval The `method` of [population_size()] for fits.
+#' @param globals Global variables that the methods use without naming them in their code, as with
+#'   [get()] or an S3 method: their names, or a named list of values.
+#' @param packages Names of other packages to attach on the workers.
 #' @inheritParams simulate.ctmc_model
 #' @return A result of class `ctmcmse_study`. `as.data.frame()` has a row for each table and method,
 #'   with any error or foreign warning in `message`. `summary()` has a row for each method:
@@ -29,18 +34,20 @@
 #' )
 #' simulation_study(paper_scenario(1), size = 500, methods, nsim = 20, seed = 1)
 simulation_study <- function(model, size = NULL, methods, nsim = 100, seed = NULL, level = 0.95,
-                             interval = "profile") {
+                             interval = "profile", globals = NULL, packages = NULL) {
   source <- table_source(model, size, environment())
   check_methods(if (!missing(methods)) methods, environment())
   nsim <- check_number(nsim, "nsim", 1, 1e6, whole = TRUE)
   reading <- list(
     level = check_level(level),
-    interval = check_choice(interval, c("profile", "log", "hessian"), "interval")
+    interval = check_choice(interval, fit_intervals, "interval")
   )
+  needs <- list(functions = methods, globals = check_globals(globals, parent.frame()),
+                packages = check_packages(packages))
   seed <- check_seed(seed)
   seeds <- with_seed(seed, draw_seeds(nsim))
   blocks <- map_blocks(nsim, run_tables, seeds, source, methods, reading, label = "Simulating",
-                       functions = methods)
+                       needs = needs)
   rows <- unlist(blocks, recursive = FALSE)
   column <- function(name) unlist(lapply(rows, `[[`, name))
   results <- data.frame(
@@ -68,6 +75,7 @@ run_tables <- function(numbers, seeds, source, methods, reading) {
   bar <- new_progress("Simulating")
   on.exit(bar$clear())
   one <- function(number) {
+    check_wanted()
     bar$show(number - numbers[1], length(numbers))
     rlang::local_options(ctmcmse.progress = FALSE)
     drawn <- with_seed(seeds[number], list(table = draw_table(source), seed = draw_seeds(1)))
@@ -84,6 +92,7 @@ try_method <- function(method, table, reading) {
   note <- function(condition) row$message <<- conditionMessage(condition)
   result <- withCallingHandlers(
     tryCatch(read_result(method(table), reading), error = function(condition) {
+      if (ends_study(condition, method)) stop(condition)
       note(condition)
       list()
     }),
@@ -96,32 +105,28 @@ try_method <- function(method, table, reading) {
   utils::modifyList(row, result)
 }
 
-read_result <- function(result, reading) {
-  fit <- if (inherits(result, "ctmcmse_bootstrap")) result$fit else result
-  size <- if (inherits(result, "ctmcmse_fit")) {
-    population_size(result, reading$level, reading$interval)
-  } else if (inherits(result, "ctmcmse_bootstrap")) {
-    population_size(result, reading$level)
-  } else {
-    result
-  }
-  row <- last_size(size)
-  if (any(nzchar(size[["note"]]))) {
-    row <- list(message = paste("The total", size$note[nrow(size)]), status = "unidentified")
-  }
-  c(row, if (inherits(fit, "ctmcmse_fit")) list(AIC = stats::AIC(fit), terms = fit_label(fit)))
+# R gives the error of a time limit no class, so it is known by its text.
+ends_study <- function(condition, method) {
+  limits <- paste("reached", c("elapsed", "CPU", "session elapsed", "session CPU"), "time limit")
+  conditionMessage(condition)[1] %in% gettext(limits, domain = "R") &&
+    !"setTimeLimit" %in% all.names(body(method))
 }
 
-# Types are checked, since one method's text would turn every method's column into text.
-last_size <- function(size) {
-  figures <- c("observed", "estimate", "se", "lower", "upper")
-  sound <- is.data.frame(size) && nrow(size) > 0 && all(c(figures, "status") %in% names(size)) &&
-    all(vapply(size[figures], function(x) is.numeric(x) || all(is.na(x)), TRUE))
-  if (!sound) {
+read_result <- function(result, reading) {
+  facts <- result_facts(result)
+  if (is.null(facts)) {
     stop_ctmcmse("method", "The method returned no fit, bootstrap or `population_size()`.",
                  call = NULL)
   }
-  c(lapply(size[nrow(size), figures], as.numeric), status = as.character(size$status[nrow(size)]))
+  sizes <- result_sizes(result, reading$level, if (!is.null(facts$fit)) reading$interval, facts)
+  total <- lapply(sizes, `[`, nrow(sizes))
+  kept <- c(size_figures, "status")
+  c(
+    if (lacks_strata(total$note)) list(status = "unidentified") else total[kept],
+    if (nzchar(total$note)) list(message = note_sentence(total$note)),
+    list(terms = c(facts$terms, NA_character_)[1]),
+    if (!is.null(facts$fit)) list(AIC = stats::AIC(facts$fit))
+  )
 }
 
 warn_of_errors <- function(results) {

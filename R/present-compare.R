@@ -1,7 +1,7 @@
-#' Compare fits, Rcapture's included
+#' Compare results, Rcapture's included
 #'
-#' Puts Markov fits, log-linear fits and the results of Rcapture's `closedp*` functions into one
-#' table, ranked by AIC.
+#' Puts fits, bootstraps and the results of Rcapture's `closedp*` functions into one table, ranked
+#' by AIC.
 #'
 #' AICs can be ranked only if they come from the same people, in the same cells, under the same
 #' likelihood. Anything else is an error, unless `rank = FALSE`. For example, a log-linear fit
@@ -9,81 +9,109 @@
 #' Rcapture's results do not all hold their table, so they are checked by their number of lists,
 #' people and cells and by the likelihood of a perfect fit.
 #'
-#' Rcapture prints a size that does not exist as a number, and gives no status. Its rows have an
-#' `NA` status, or `"warning"` where it flagged the fit; those are not ranked.
+#' A bootstrap has its own interval and the AIC of its fit. Beside that fit it repeats the fit's
+#' weight, so that the model counts once. These come last, with no weight: a result with no AIC,
+#' such as [chapman_size()]; one whose status is neither `ok` nor `boundary`; and a total that
+#' lacks a stratum.
 #'
-#' @param ... Fits and Rcapture results, or one list of them. Names become the labels.
+#' @section Rcapture's results:
+#' Rcapture prints a number even for a size that does not exist. Its `infoFit` code gives the
+#' status, and the note says why.
+#'
+#' | `infoFit` | Meaning | Status |
+#' |---|---|---|
+#' | 0 | no warning | `ok` |
+#' | 3 | a lesser warning, common with small counts | `ok` |
+#' | 2 | some coefficients cannot be estimated | `unidentified` |
+#' | 1 or -1 | a questionable fit, or an error | `failed` |
+#'
+#' A standard error over 100 times the estimate is `failed` too. `closedp.h()` and `closedp.mX()`
+#' give no code, so their glm is checked instead. [compare_models()] keeps Rcapture's number in
+#' such a row; [size_table()] and the plots do not show it as an estimate.
+#'
+#' An interval is shown only if it has the `level` asked for. An upper limit such as `">4175"` is
+#' where Rcapture stopped looking, so it is `NA`, with a note. Raise `fmaxSupCL` to find it.
+#'
+#' @param ... Results, or one list of them: fits, bootstraps and whatever else [population_size()]
+#'   takes or returns, and those of Rcapture's `closedp*` functions. Names become the labels.
+#' @param level The confidence level.
+#' @param method Kinds of interval, as in [population_size()]. Each result gives the first that it
+#'   offers, or else its own default: `c("log", "bca")` sets those of fits and of bootstraps.
 #' @param rank Whether to rank the models.
-#' @inheritParams population_size
 #' @return A data frame of class `ctmcmse_comparison`, with a row for each model: its label `model`;
 #'   its `kind`; `terms`; `estimate`, `se`, `lower` and `upper`; `deviance` and its `df`; `AIC` and
-#'   `BIC`; the `delta` from the best AIC and the Akaike `weight`; and `status`. With strata the
-#'   size is the total. A model with no estimate comes last, with no weight.
-#' @seealso [anova()][anova.ctmcmse_fit] for nested fits.
+#'   `BIC`; the `delta` from the best AIC and the Akaike `weight`; `status`; the `level` and
+#'   `method` of the interval; and a `note`. With strata the size is the total.
+#' @seealso [size_table()] for a report, and [anova()][anova.ctmcmse_fit] for nested fits.
 #' @export
 #' @examples
 #' formula <- count ~ . + gp:wards + hospital:death + hospital:wards + wards:other
+#' markov <- ctmc_mse(formula, stroke, absorbing = "death")
 #' compare_models(
-#'   markov = ctmc_mse(formula, stroke, absorbing = "death"),
+#'   markov, bootstrap = bootstrap_size(markov, replicates = 200, seed = 1),
 #'   loglinear = loglinear_mse(formula, stroke)
 #' )
 compare_models <- function(..., level = 0.95, method = "profile", rank = TRUE) {
   call <- environment()
-  models <- labelled_models(list(...), as.list(substitute(list(...)))[-1], call)
-  rows <- Map(function(model, label) {
-    if (inherits(model, "ctmcmse_fit")) {
-      fit_row(opened(model, call), label, level, method)
-    } else {
-      rcapture_rows(model, label, level, call)
-    }
-  }, models, names(models))
-  table <- do.call(rbind, unname(rows))
+  results <- labelled_results(list(...), as.list(substitute(list(...)))[-1], call)
+  facts <- lapply(results, result_facts)
+  level <- check_level(level)
+  check_intervals(method, facts, call)
+  table <- stack_rows(Map(function(result, facts, label) {
+    comparison_row(result_sizes(result, level, method, facts), facts, label)
+  }, results, facts, names(results)))
   if (check_flag(rank, "rank")) {
-    check_same_data(Filter(function(model) inherits(model, "ctmcmse_fit"), models), call)
+    fits <- lapply(facts, `[[`, "fit")
+    check_same_data(Filter(Negate(is.null), fits), call)
     check_same_signature(table, call)
-    table <- rank_by_aic(table, table$status %in% c(statuses[1:2], NA) & !is.na(table$AIC))
+    table <- rank_by_aic(table, original_rows(results, fits))
   }
   table <- table[setdiff(names(table), c("seen", "lists", "likelihood", "signature"))]
   class(table) <- c("ctmcmse_comparison", "data.frame")
   table
 }
 
-labelled_models <- function(models, expressions, call) {
-  if (length(models) == 1 && rlang::is_bare_list(models[[1]])) {
-    models <- models[[1]]
-    expressions <- vector("list", length(models))
-  }
-  if (length(models) == 0) {
-    stop_argument("...", "at least one fit", call)
-  }
-  labels <- rlang::names2(models)
-  for (i in which(!nzchar(labels))) {
-    given <- expressions[[i]]
-    labels[i] <- if (is.name(given)) as.character(given) else paste("model", i)
-  }
-  stats::setNames(models, make.unique(labels))
-}
-
-fit_row <- function(fit, label, level, method) {
-  size <- utils::tail(population_size(fit, level, method), 1)
-  lacking <- any(nzchar(size[["note"]]))
-  data.frame(
-    model = label, kind = fit$setup$family, terms = fit_label(fit),
-    size[c("estimate", "se", "lower", "upper")],
-    deviance = stats::deviance(fit), df = stats::df.residual(fit), AIC = stats::AIC(fit),
-    BIC = stats::BIC(fit), delta = NA_real_, weight = NA_real_,
-    status = if (lacking) paste("total", size$note) else size$status,
-    seen = stats::nobs(fit), lists = length(fit$setup$table$lists),
-    likelihood = fit$setup$likelihood,
-    signature = 2 * fit$setup$cells * strata_count(fit$setup) -
-      2 * sum(stats::dgamma(fit$setup$table$count, fit$setup$table$count + 1, log = TRUE)),
-    row.names = NULL
+comparison_row <- function(sizes, facts, label) {
+  size <- lapply(sizes, `[`, nrow(sizes))
+  scores <- if (is.null(facts$fit)) facts$scores else fit_scores(facts$fit)
+  c(
+    list(model = label, kind = facts$kind, terms = c(facts$terms, NA_character_)[1]),
+    size[c("estimate", "se", "lower", "upper")], utils::modifyList(no_scores, as.list(scores)),
+    list(delta = NA_real_, weight = NA_real_), size[c("status", "level", "method")],
+    list(note = note_sentence(size$note),
+         seen = if (is.null(facts$fit)) size$observed else stats::nobs(facts$fit))
   )
 }
 
-rank_by_aic <- function(table, eligible) {
+no_scores <- list(deviance = NA_real_, df = NA_integer_, AIC = NA_real_, BIC = NA_real_,
+                  lists = NA_real_, likelihood = NA_character_, signature = NA_real_)
+
+fit_scores <- function(fit) {
+  setup <- fit$setup
+  list(
+    deviance = stats::deviance(fit), df = stats::df.residual(fit), AIC = stats::AIC(fit),
+    BIC = stats::BIC(fit), lists = length(setup$table$lists), likelihood = setup$likelihood,
+    signature = 2 * setup$cells * strata_count(setup) -
+      2 * sum(stats::dgamma(setup$table$count, setup$table$count + 1, log = TRUE))
+  )
+}
+
+# For each result, the row that stands for its model: a bootstrap defers to its fit.
+original_rows <- function(results, fits) {
+  rows <- seq_along(results)
+  is_fit <- vapply(results, inherits, TRUE, "ctmcmse_fit")
+  candidates <- c(rows[is_fit], rows[!is_fit])
+  for (i in rows[!is_fit & lengths(fits) > 0]) {
+    rows[i] <- Find(function(j) identical(fits[[j]]$setup, fits[[i]]$setup), candidates)
+  }
+  rows
+}
+
+rank_by_aic <- function(table, originals = seq_len(nrow(table))) {
+  eligible <- table$status %in% statuses[1:2] & !is.na(table$AIC)
+  eligible[lacks_strata(table[["note"]])] <- FALSE
   table$delta <- ifelse(eligible, table$AIC - min(table$AIC[eligible], Inf), NA_real_)
-  table$weight <- akaike_weights(table$AIC, eligible)
+  table$weight <- akaike_weights(table$AIC, eligible & originals == seq_along(originals))[originals]
   table <- table[order(!eligible, round(table$AIC, 6)), ]
   row.names(table) <- NULL
   table
@@ -128,6 +156,7 @@ reorder_masks <- function(masks, from, to) {
 
 # A table's signature is the Poisson AIC of a model that fits each of its cells exactly.
 check_same_signature <- function(table, call) {
+  table <- table[!is.na(table$likelihood), ]
   known <- table[!is.na(table$signature), ]
   reasons <- list(
     "to different data" = table$seen != table$seen[1] | table$lists != table$lists[1],

@@ -5,11 +5,11 @@ plot_cells <- function(fit, stratum, call) {
   cells <- shown$cells
   worst <- cells[utils::head(order(-abs(cells$residual)), min(5, sum(cells$far))), ]
   labels <- set_labels(worst$pattern, fit$setup$table$lists, 24)
-  worst$label <- labels$text
+  panels <- length(unique(cells$stratum))
+  worst$label <- if (panels > 12) sprintf("%s [%s]", labels$text, worst$stratum) else labels$text
   most <- max(cells$count, cells$expected)
   # Names run away from the line, unless that would take them off the panel.
   leftward <- sqrt(worst$expected / most) > ifelse(worst$residual > 0, 0.25, 0.75)
-  panels <- length(unique(cells$stratum))
   notes <- c(
     "Each point is a cell, and the line is a perfect fit.",
     tally_note(cells$far, "cells", "has a deviance residual beyond 2 (triangle)",

@@ -1,35 +1,4 @@
-# Estimates with their intervals: across models, and across the values of a held coefficient.
-
-#' @rdname plot_results
-#' @export
-plot.ctmcmse_comparison <- function(x, ...) {
-  check_dots(...)
-  check_ggplot()
-  table <- interval_rows(x, "model", environment())
-  table$x <- rev(seq_len(nrow(table)))
-  figures <- ggplot2::dup_axis(labels = comparison_text(table))
-  warned <- table$status %in% "warning"
-  notes <- c(
-    interval_notes(table, "models"),
-    if (any(table$partial)) "A cross is a total that lacks a stratum.",
-    if (any(warned)) "An estimate with a warning from Rcapture may not exist, and is not drawn."
-  )
-  table[warned, c("estimate", "lower", "upper")] <- NA_real_
-  ggplot2::ggplot(table, ggplot2::aes(.data$x, .data$estimate)) +
-    interval_layers(table) +
-    ggplot2::scale_x_continuous(NULL, table$x, labels = wrap_text(table$model, 28),
-                                limits = c(0.6, nrow(table) + 0.4), sec.axis = figures) +
-    size_scale("y", c(table$estimate, table$lower, table$upper)) +
-    edge_coordinates(flip = TRUE) +
-    plot_finish(notes)
-}
-
-comparison_text <- function(table) {
-  interval <- sub("^none$", "no interval", format_interval(table$lower, table$upper))
-  remark <- ifelse(table$status %in% c("ok", "unbounded", NA), "",
-                   paste0("\n  ", gsub("\n", "\n  ", wrap_text(table$status, 30))))
-  paste0("  ", format_size(table$estimate), " (", interval, ")", remark)
-}
+# Estimates with their intervals, across the values of a held coefficient and in a forest plot.
 
 #' @rdname plot_results
 #' @export
@@ -53,8 +22,7 @@ plot.ctmcmse_sensitivity <- function(x, ...) {
   ggplot2::ggplot(table, ggplot2::aes(.data$x, .data$estimate)) +
     sensitivity_curve(table) +
     interval_layers(table) +
-    ggplot2::scale_x_continuous(trans = if (logged) "log10" else "identity", n.breaks = 7,
-                                labels = axis_numbers) +
+    axis_scale("x", logged)(n.breaks = 7, labels = axis_numbers) +
     ggplot2::geom_blank(ggplot2::aes(y = NULL)) +
     size_scale("y", c(table$estimate, table$lower, table$upper)) +
     edge_coordinates() +
@@ -80,10 +48,9 @@ sensitivity_curve <- function(table) {
 }
 
 partial_note <- function(table) {
-  notes <- table[["note"]]
-  if (any(nzchar(notes))) {
-    paste0("At ", count_of(sum(nzchar(notes)), "value"), " (crosses) the total ",
-           enumerate(unique(notes[nzchar(notes)]), "or"), ".")
+  if (any(table$partial)) {
+    paste0("At ", count_of(sum(table$partial), "value"), " (crosses) the total ",
+           enumerate(unique(table$note[table$partial]), "or"), ".")
   }
 }
 
@@ -98,12 +65,12 @@ interval_rows <- function(x, columns, call) {
   if (!all(vapply(table[sizes], is.numeric, TRUE))) {
     stop_argument("x", paste("a table with numbers in", name_all(sizes)), call)
   }
-  table$partial <- if (is.null(x[["note"]])) grepl("^total ", x$status) else nzchar(x$note)
+  table$partial <- lacks_strata(if (is.null(x[["note"]])) character(nrow(x)) else x$note)
   table
 }
 
 # A limit that is missing leaves out its own half of the interval.
-interval_layers <- function(table) {
+interval_layers <- function(table, size = 2.4) {
   table$start <- ifelse(is.na(table$lower), table$estimate, table$lower)
   table$end <- ifelse(is.na(table$upper), table$estimate, table$upper)
   spans <- table[is.finite(table$start) & !is.na(table$end) & table$start < table$end, ]
@@ -113,14 +80,14 @@ interval_layers <- function(table) {
     ggplot2::geom_segment(span, spans[spans$end < Inf, ], colour = plot_colours[["main"]]),
     ggplot2::geom_segment(span, spans[spans$end == Inf, ], colour = plot_colours[["accent"]],
                           arrow = arrow_head(2.5)),
-    ggplot2::geom_point(data = points, shape = ifelse(points$partial, 4, 16), size = 2.4,
+    ggplot2::geom_point(data = points, shape = ifelse(points$partial, 4, 16), size = size,
                         colour = plot_colours[["main"]])
   )
 }
 
 interval_notes <- function(table, things) {
   c(
-    "Points are estimates and lines their intervals.",
+    paste0("Points are estimates, and lines their ", interval_phrase(table), "s."),
     if (any(table$upper %in% Inf & !is.na(table$lower))) "An arrow has no upper limit.",
     tally_note(table$estimate %in% Inf, things, "gives an unbounded size, which has no point",
                "give an unbounded size, which has no point"),

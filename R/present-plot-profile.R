@@ -1,29 +1,54 @@
 # The profile likelihood of the size.
 
-plot_profile <- function(fit, s, level, call) {
-  if (is.na(fit$result$hidden[s])) {
+plot_profile <- function(fit, stratum, level, call) {
+  total <- is.null(stratum) && strata_count(fit$setup) > 1
+  s <- if (total) which(summed_strata(fit)) else choose_stratum(fit, stratum, call)
+  if (anyNA(fit$result$hidden[s])) {
     check_sized(fit, s, call)
   }
-  size <- population_size(fit, level)[s, ]
-  curve <- profile_curve(fit, s, size)
+  sizes <- population_size(fit, level)
+  size <- sizes[if (total) nrow(sizes) else s, ]
+  curve <- if (total) total_curve(fit, level) else profile_curve(fit, s, size)
   notes <- c(
-    "The interval holds the sizes at which the curve is below the dotted line.",
+    paste("The", format_percent(level), "profile interval holds the sizes at which the curve is",
+          "below the dotted line."),
     if (size$upper %in% Inf) "It has no upper limit, and runs on beyond the plot.",
-    status_note(size$status),
+    if (is.finite(size$estimate)) {
+      paste0("The solid line is the estimate", if (fit$setup$likelihood != "multinomial") {
+        ", a little above the peak of this multinomial likelihood"
+      }, ".")
+    },
+    status_note(size$status), if (total) lacking_note(fit),
     if (size$estimate == Inf && any(diff(curve$fall) > 1e-3, na.rm = TRUE)) {
       "The curve is of the multinomial likelihood, which here peaks at a finite size all the same."
     },
     tally_note(is.na(curve$fall), "points", "could not be computed", "could not be computed"),
     if (!is.null(fit$search)) "The interval ignores the model search and is usually too narrow."
   )
+  title <- if (total) paste("Total of", count_of(length(s), "stratum", "strata"))
   line <- ggplot2::geom_line(colour = plot_colours[["main"]], linewidth = 0.8, na.rm = TRUE)
   ggplot2::ggplot(curve, ggplot2::aes(.data$size, .data$fall)) +
     interval_band(size, line) +
     ggplot2::geom_hline(yintercept = stats::qchisq(level, 1), linetype = "dotted") +
     size_scale("x", curve$size) +
     ggplot2::expand_limits(y = 0) +
-    plot_finish(notes, y = "Twice the fall in log-likelihood", title = stratum_title(fit, s),
+    plot_finish(notes, y = "Twice the fall in log-likelihood",
+                title = if (total) title else stratum_title(fit, s),
                 subtitle = interval_title(size, level))
+}
+
+# The limits of the interval at a level are the two sizes at which the curve has that level's
+# height. A limit at the number seen is where the curve ends, lower down.
+total_curve <- function(fit, level) {
+  reach <- stats::qnorm((1 + level) / 2)
+  heights <- pmin(reach * c(0.02, 1:15 / 12), max(reach, 7))^2
+  totals <- stack_rows(lapply(heights, function(height) {
+    sizes <- suppressWarnings(population_size(fit, stats::pchisq(height, 1)), "ctmcmse_warning")
+    sizes[nrow(sizes), c("observed", "lower", "upper")]
+  }))
+  curve <- data.frame(size = c(rev(totals$lower), totals$upper), fall = c(rev(heights), heights))
+  curve$fall[is.na(curve$size)] <- NA
+  curve[is.na(curve$size) | curve$size > totals$observed[1] & curve$size < Inf, ]
 }
 
 # Each point starts from the one before, so the curve is traced outwards from the estimate.

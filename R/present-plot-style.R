@@ -9,6 +9,9 @@ plot_colours <- c(main = "#0072B2", accent = "#D55E00", light = "#56B4E9", warm 
 
 check_ggplot <- function(call = rlang::caller_env()) {
   check_suggested("ggplot2", "for plots", call)
+  if (package_version(getNamespaceVersion("ggplot2")) < "3.4.0") {
+    stop_ctmcmse("missing_package", "Plots need version 3.4.0 or later of ggplot2.", call = call)
+  }
 }
 
 # The caption has the sentences `notes` and then any `key` to the lists. `...` are other labels.
@@ -46,15 +49,29 @@ is_wide <- function(sizes) {
 # An axis of population sizes, which is logarithmic if they range widely. If any is infinite, the
 # axis ends in a gap with no ticks, so that a mark on the edge is not read as a number.
 size_scale <- function(axis, sizes, title = "Population size") {
-  scale <- if (axis == "x") ggplot2::scale_x_continuous else ggplot2::scale_y_continuous
   wide <- is_wide(sizes)
   endless <- Inf %in% sizes
-  scale(
-    if (wide) paste(title, "(log scale)") else title, trans = if (wide) "log10" else "identity",
+  axis_scale(axis, wide)(
+    if (wide) paste(title, "(log scale)") else title,
     breaks = if (endless) finite_ticks(sizes, wide) else ggplot2::waiver(),
     minor_breaks = NULL, labels = axis_numbers,
     expand = ggplot2::expansion(c(0.05, if (endless) 0.2 else 0.05))
   )
+}
+
+axis_scale <- function(axis, logged) {
+  getExportedValue("ggplot2", paste0("scale_", axis, if (logged) "_log10" else "_continuous"))
+}
+
+# The range that leaves out only wild sizes: those more than three interquartile ranges beyond the
+# quartiles, on the log scale.
+bulk_range <- function(sizes) {
+  sizes <- sizes[is.finite(sizes)]
+  quartiles <- stats::quantile(log(sizes), c(0.25, 0.75), names = FALSE)
+  if (!isTRUE(diff(quartiles) > 1e-6)) {
+    return(c(0, Inf))
+  }
+  exp(quartiles + c(-3, 3) * diff(quartiles))
 }
 
 finite_ticks <- function(sizes, wide) {
@@ -63,7 +80,7 @@ finite_ticks <- function(sizes, wide) {
     return(NULL)
   }
   steps <- if (max(sizes) > 300 * min(sizes)) 1 else c(1, 2, 5)
-  ticks <- if (wide) c(steps %o% 10^(0:log10(max(sizes)))) else pretty(sizes)
+  ticks <- if (wide) c(steps %o% 10^(floor(log10(min(sizes))):floor(log10(max(sizes))))) else pretty(sizes)
   ticks[ticks <= max(sizes)]
 }
 
@@ -134,6 +151,14 @@ interval_band <- function(size, layer) {
 }
 
 interval_title <- function(size, level) {
-  paste0("Estimate ", format_size(size$estimate), "; ", format_percent(level), " ", size$method,
-         " interval ", format_interval(size$lower, size$upper))
+  size$level <- level
+  paste0("Estimate ", format_size(size$estimate), "; ", interval_phrase(size), " ",
+         format_interval(size$lower, size$upper))
+}
+
+# "95% profile interval", or "95% profile and bootstrap interval" for rows of both kinds.
+interval_phrase <- function(table) {
+  kinds <- interval_kinds(table)
+  kinds <- unique(kinds[!is.na(kinds)])
+  paste(c(shared_level(table), if (length(kinds) > 0) enumerate(kinds), "interval"), collapse = " ")
 }

@@ -10,14 +10,19 @@
 #'   common coefficient. `conf.int` adds the Wald limits `conf.low` and `conf.high`.
 #' * `glance()` has one row: the people `observed` and `hidden`; the size's `estimate`, `std.error`,
 #'   `conf.low`, `conf.high`, `method` and `status`; and `logLik`, `AIC`, `BIC`, `deviance`,
-#'   `df.residual` and `nobs`. With strata the size is the total, and `status` names any that it
+#'   `df.residual` and `nobs`. With strata the size is the total, and `note` names any that it
 #'   lacks.
 #' * `augment()` has a row for each cell that somebody can be seen in, empty ones too: a 0/1 column
-#'   for each list, `count`, `.fitted`, `.resid` and any strata.
+#'   for each list, `count`, `.fitted`, `.resid` and any strata. Given `data`, it returns those
+#'   rows with the `.fitted` count and `.resid` of each one's cell, which rows in the same cell
+#'   share. Given `newdata`, it adds `.fitted` alone.
+#'
+#' `modelsummary::modelsummary()` takes fits and bootstraps. With strata, give it
+#' `shape = term + stratum ~ model`.
 #'
 #' @section Bootstraps:
 #' * `tidy()` is [population_size()] under broom's names: a row for the size, or for each stratum
-#'   and the total.
+#'   and the total. `term` names the row.
 #' * `glance()` has one row, of the total. It adds the number of `replicates`, how many were
 #'   `unbounded`, the `failures` that gave no estimate, their `type`, and whether each `searched`.
 #'
@@ -33,7 +38,8 @@
 #'   `(entry_share)` becomes odds. `std.error` stays on the log scale.
 #' @param method The kind of interval, as in [population_size()].
 #' @param type.residuals `"deviance"`, `"pearson"` or `"response"`.
-#' @param ... Not used.
+#' @param data,newdata A data frame with a 0/1 column for each list, and any strata.
+#' @param ... Ignored, as in broom. `level` is refused, since it would not set `conf.level`.
 #' @return A data frame.
 #' @name tidiers
 #' @examples
@@ -50,7 +56,7 @@ NULL
 #' @method tidy ctmcmse_fit
 #' @export
 tidy.ctmcmse_fit <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, ...) {
-  check_dots(...)
+  check_tidy_dots(...)
   table <- coefficient_table(opened(x))
   scale <- if (check_flag(exponentiate, "exponentiate")) exp else identity
   limits <- scale(wald_limits(table, check_conf_level(conf.level)))
@@ -68,10 +74,10 @@ tidy.ctmcmse_fit <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiat
 #' @method glance ctmcmse_fit
 #' @export
 glance.ctmcmse_fit <- function(x, conf.level = 0.95, method = "profile", ...) {
-  check_dots(...)
+  check_tidy_dots(...)
   level <- check_conf_level(conf.level)
-  data.frame(
-    glance_size(population_size(x, level, method)), logLik = as.numeric(stats::logLik(x)),
+  glance_size(
+    population_size(x, level, method), logLik = as.numeric(stats::logLik(x)),
     AIC = stats::AIC(x), BIC = stats::BIC(x), deviance = stats::deviance(x),
     df.residual = stats::df.residual(x), nobs = stats::nobs(x)
   )
@@ -80,12 +86,22 @@ glance.ctmcmse_fit <- function(x, conf.level = 0.95, method = "profile", ...) {
 #' @rdname tidiers
 #' @method augment ctmcmse_fit
 #' @export
-augment.ctmcmse_fit <- function(x, type.residuals = "deviance", ...) {
-  check_dots(...)
+augment.ctmcmse_fit <- function(x, type.residuals = "deviance", data = NULL, newdata = NULL, ...) {
+  check_tidy_dots(...)
+  if (is.data.frame(type.residuals) && is.null(data)) {
+    # broom's own methods take `data` second.
+    return(augment(x, data = type.residuals, newdata = newdata))
+  }
   check_choice(type.residuals, c("deviance", "pearson", "response"), "type.residuals")
   cells <- fitted_cells(opened(x))
-  values <- list(count = cells$count, .fitted = cells$expected,
-                 .resid = cell_residuals(cells, type.residuals))
+  cells$residual <- cell_residuals(cells, type.residuals)
+  if (!is.null(newdata)) {
+    return(augment_rows(x, cells, newdata, "newdata", environment()))
+  }
+  if (!is.null(data)) {
+    return(augment_rows(x, cells, data, "data", environment()))
+  }
+  values <- list(count = cells$count, .fitted = cells$expected, .resid = cells$residual)
   cell_frame(x$setup$table$lists, cells, values, x$setup$table$strata)
 }
 
@@ -93,9 +109,10 @@ augment.ctmcmse_fit <- function(x, type.residuals = "deviance", ...) {
 #' @method tidy ctmcmse_bootstrap
 #' @export
 tidy.ctmcmse_bootstrap <- function(x, conf.int = TRUE, conf.level = 0.95, method = NULL, ...) {
-  check_dots(...)
+  check_tidy_dots(...)
   level <- check_conf_level(conf.level)
   size <- broom_names(population_size(x, level, method))
+  size$term <- if (is.null(size[["stratum"]])) "Population size" else size$stratum
   if (check_flag(conf.int, "conf.int")) size else size[!names(size) %in% broom_limits]
 }
 
@@ -103,11 +120,11 @@ tidy.ctmcmse_bootstrap <- function(x, conf.int = TRUE, conf.level = 0.95, method
 #' @method glance ctmcmse_bootstrap
 #' @export
 glance.ctmcmse_bootstrap <- function(x, conf.level = 0.95, method = NULL, ...) {
-  check_dots(...)
+  check_tidy_dots(...)
   level <- check_conf_level(conf.level)
   draws <- last_row(opened(x)$replicates$estimate)
-  data.frame(
-    glance_size(population_size(x, level, method)), replicates = length(draws),
+  glance_size(
+    population_size(x, level, method), replicates = length(draws),
     unbounded = sum(draws %in% Inf), failures = sum(is.na(draws)), type = x$type,
     searched = x$searched
   )
@@ -117,7 +134,7 @@ glance.ctmcmse_bootstrap <- function(x, conf.level = 0.95, method = NULL, ...) {
 #' @method tidy ctmcmse_study
 #' @export
 tidy.ctmcmse_study <- function(x, ...) {
-  check_dots(...)
+  check_tidy_dots(...)
   summary(x)
 }
 
@@ -125,7 +142,7 @@ tidy.ctmcmse_study <- function(x, ...) {
 #' @method glance ctmcmse_study
 #' @export
 glance.ctmcmse_study <- function(x, ...) {
-  check_dots(...)
+  check_tidy_dots(...)
   table <- summary(x)
   data.frame(
     size = x$size, tables = table$tables[1], methods = nrow(table),
@@ -133,6 +150,21 @@ glance.ctmcmse_study <- function(x, ...) {
     seed = x$seed
   )
 }
+
+# modelsummary would print the size with every digit, under broom's names. `NA` removes those.
+#' @exportS3Method modelsummary::glance_custom
+glance_custom.ctmcmse_fit <- function(x, ...) {
+  size <- utils::tail(result_sizes(x, 0.95), 1)
+  row <- list(format_number(size$observed), format_size(size$estimate),
+              format_interval(size$lower, size$upper), size$status,
+              if (nzchar(size$note)) note_sentence(size$note) else NA)
+  labels <- c("People seen", "Population size", "95% interval of the size", "Status", "Note")
+  removed <- c(glance_figures, "note")
+  plain_frame(c(row, rep(list(NA), length(removed))), c(labels, removed))
+}
+
+#' @exportS3Method modelsummary::glance_custom
+glance_custom.ctmcmse_bootstrap <- glance_custom.ctmcmse_fit
 
 #' A summary as a data frame
 #'
@@ -179,6 +211,7 @@ check_conf_level <- function(level, call = rlang::caller_env()) {
 }
 
 broom_limits <- c("conf.low", "conf.high")
+glance_figures <- c("observed", "hidden", "estimate", "std.error", broom_limits, "method", "status")
 
 broom_names <- function(size) {
   names(size)[match(c("se", "lower", "upper"), names(size))] <- c("std.error", broom_limits)
@@ -186,11 +219,29 @@ broom_names <- function(size) {
 }
 
 # The last row of `population_size()`, with the same columns whether or not there are strata.
-glance_size <- function(size) {
+glance_size <- function(size, ...) {
   total <- broom_names(size[nrow(size), ])
-  if (any(nzchar(total[["note"]]))) {
-    total$status <- paste("total", total$note)
+  data.frame(total[glance_figures], ..., note = note_sentence(c(total[["note"]], "")[1]),
+             row.names = NULL)
+}
+
+# Table makers pass their own arguments on to every tidier.
+check_tidy_dots <- function(..., .call = rlang::caller_env()) {
+  if ("level" %in% ...names()) {
+    stop_ctmcmse("argument", "This function takes `conf.level`, and not `level`.", call = .call)
   }
-  row.names(total) <- NULL
-  total[c("observed", "hidden", "estimate", "std.error", broom_limits, "method", "status")]
+}
+
+augment_rows <- function(fit, cells, rows, name, call) {
+  found <- look_up_cells(fit, cells, rows, call)
+  if (!is.data.frame(rows) || length(found$pattern) != nrow(rows)) {
+    stop_argument(name, "a data frame with a 0/1 column for each list", call)
+  }
+  rows <- as.data.frame(rows)
+  rows$.fitted <- found$expected
+  if (name == "data") {
+    key <- function(cells) paste(cells$pattern, cells$stratum)
+    rows$.resid <- cells$residual[match(key(found), key(cells))]
+  }
+  rows
 }

@@ -23,14 +23,27 @@ core_job <- function(routine, ..., label, size = Inf, parallel = TRUE) {
   }
   bar <- new_progress(label)
   on.exit(bar$clear())
+  stopped <- NULL
+  stop_job <- function(condition) {
+    stopped <<- condition
+    FALSE
+  }
   poll <- function(done, total) {
-    tryCatch({
-      Sys.sleep(0)
+    tryCatch(allowInterrupts({
+      # On Windows, a sleep of less than a millisecond does not look for Ctrl-C.
+      Sys.sleep(0.001)
+      check_wanted()
       bar$show(done, total)
       TRUE
-    }, interrupt = function(condition) FALSE)
+    }), interrupt = stop_job, error = stop_job)
   }
-  core(routine(..., list(threads = if (parallel) thread_count() else 1, poll = poll)))
+  job <- list(threads = if (parallel) thread_count() else 1, poll = poll)
+  # Ctrl-C and time limits are let in only where `poll` can tell them apart.
+  result <- suspendInterrupts(routine(..., job))
+  if (inherits(stopped, "error")) {
+    stop(stopped)
+  }
+  core(result)
 }
 
 # 0 stands for one thread per core.

@@ -11,19 +11,21 @@ draw_seeds <- function(n) {
   as.numeric(sample.int(.Machine$integer.max, n, replace = TRUE))
 }
 
-# The generator is named so that a worker process draws the same numbers as this one.
+# The generators are those of one version of R, so that a seed gives the same numbers on a worker
+# and in any later R. R 4.7 adds a fourth kind of generator, and changes its binomial draws.
 with_seed <- function(seed, code) {
   force(seed)
   state <- globalenv()[[".Random.seed"]]
   kinds <- RNGkind()
   on.exit({
-    suppressWarnings(RNGkind(kinds[1], kinds[2], kinds[3]))
+    suppressWarnings(do.call(RNGkind, as.list(kinds)))
     if (is.null(state)) {
       rm(".Random.seed", envir = globalenv())
     } else {
       assign(".Random.seed", state, envir = globalenv()) # nolint: object_name_linter.
     }
   })
-  set.seed(seed, kind = "Mersenne-Twister", normal.kind = "Inversion", sample.kind = "Rejection")
+  suppressWarnings(RNGversion("4.2.0"))
+  set.seed(seed)
   code
 }

@@ -19,6 +19,11 @@ Tests each fit against the one before it. They must be of the same kind and proc
 data, and one of each pair must be a special case of the other.
 }
 \details{
+A frailty's variance cannot be negative, so a model without it is tested against an equal
+mixture of chi-squares, with and without its degree of freedom (a binomial mixture, if each
+stratum has its own). No chi-square holds for the number of latent classes or for Chao's
+coefficients, which get no p-value.
+
 The chi-squared distribution is only a guide when cells are sparse or a fit is on a boundary.
 When the smaller model has no exit or entry it lies on the edge of the larger, and the p-value
 tends to be too large. A fit that is not identified has fewer free parameters than it seems to,

@@ -2,28 +2,30 @@
 % Please edit documentation in R/present-compare.R
 \name{compare_models}
 \alias{compare_models}
-\title{Compare fits, Rcapture's included}
+\title{Compare results, Rcapture's included}
 \usage{
 compare_models(..., level = 0.95, method = "profile", rank = TRUE)
 }
 \arguments{
-\item{...}{Fits and Rcapture results, or one list of them. Names become the labels.}
+\item{...}{Results, or one list of them: fits, bootstraps and whatever else \code{\link[=population_size]{population_size()}}
+takes or returns, and those of Rcapture's \verb{closedp*} functions. Names become the labels.}
 
 \item{level}{The confidence level.}
 
-\item{method}{The kind of interval.}
+\item{method}{Kinds of interval, as in \code{\link[=population_size]{population_size()}}. Each result gives the first that it
+offers, or else its own default: \code{c("log", "bca")} sets those of fits and of bootstraps.}
 
 \item{rank}{Whether to rank the models.}
 }
 \value{
 A data frame of class \code{ctmcmse_comparison}, with a row for each model: its label \code{model};
 its \code{kind}; \code{terms}; \code{estimate}, \code{se}, \code{lower} and \code{upper}; \code{deviance} and its \code{df}; \code{AIC} and
-\code{BIC}; the \code{delta} from the best AIC and the Akaike \code{weight}; and \code{status}. With strata the
-size is the total. A model with no estimate comes last, with no weight.
+\code{BIC}; the \code{delta} from the best AIC and the Akaike \code{weight}; \code{status}; the \code{level} and
+\code{method} of the interval; and a \code{note}. With strata the size is the total.
 }
 \description{
-Puts Markov fits, log-linear fits and the results of Rcapture's \verb{closedp*} functions into one
-table, ranked by AIC.
+Puts fits, bootstraps and the results of Rcapture's \verb{closedp*} functions into one table, ranked
+by AIC.
 }
 \details{
 AICs can be ranked only if they come from the same people, in the same cells, under the same
@@ -32,16 +34,39 @@ without \code{ordered} has more cells than one with it, and Rcapture's \code{clo
 Rcapture's results do not all hold their table, so they are checked by their number of lists,
 people and cells and by the likelihood of a perfect fit.
 
-Rcapture prints a size that does not exist as a number, and gives no status. Its rows have an
-\code{NA} status, or \code{"warning"} where it flagged the fit; those are not ranked.
+A bootstrap has its own interval and the AIC of its fit. Beside that fit it repeats the fit's
+weight, so that the model counts once. These come last, with no weight: a result with no AIC,
+such as \code{\link[=chapman_size]{chapman_size()}}; one whose status is neither \code{ok} nor \code{boundary}; and a total that
+lacks a stratum.
 }
+\section{Rcapture's results}{
+
+Rcapture prints a number even for a size that does not exist. Its \code{infoFit} code gives the
+status, and the note says why.\tabular{lll}{
+   \code{infoFit} \tab Meaning \tab Status \cr
+   0 \tab no warning \tab \code{ok} \cr
+   3 \tab a lesser warning, common with small counts \tab \code{ok} \cr
+   2 \tab some coefficients cannot be estimated \tab \code{unidentified} \cr
+   1 or -1 \tab a questionable fit, or an error \tab \code{failed} \cr
+}
+
+
+A standard error over 100 times the estimate is \code{failed} too. \code{closedp.h()} and \code{closedp.mX()}
+give no code, so their glm is checked instead. \code{\link[=compare_models]{compare_models()}} keeps Rcapture's number in
+such a row; \code{\link[=size_table]{size_table()}} and the plots do not show it as an estimate.
+
+An interval is shown only if it has the \code{level} asked for. An upper limit such as \code{">4175"} is
+where Rcapture stopped looking, so it is \code{NA}, with a note. Raise \code{fmaxSupCL} to find it.
+}
+
 \examples{
 formula <- count ~ . + gp:wards + hospital:death + hospital:wards + wards:other
+markov <- ctmc_mse(formula, stroke, absorbing = "death")
 compare_models(
-  markov = ctmc_mse(formula, stroke, absorbing = "death"),
+  markov, bootstrap = bootstrap_size(markov, replicates = 200, seed = 1),
   loglinear = loglinear_mse(formula, stroke)
 )
 }
 \seealso{
-\link[=anova.ctmcmse_fit]{anova()} for nested fits.
+\code{\link[=size_table]{size_table()}} for a report, and \link[=anova.ctmcmse_fit]{anova()} for nested fits.
 }

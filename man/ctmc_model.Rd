@@ -12,7 +12,8 @@ ctmc_model(
   windows = NULL,
   exit = NULL,
   entry = NULL,
-  period = NULL
+  period = NULL,
+  heterogeneity = NULL
 )
 }
 \arguments{
@@ -37,6 +38,11 @@ the rate at which they arrive.}
 
 \item{period}{The start and end of the study, in the units of \code{windows}. For dates, the default
 runs from the first to the last of them.}
+
+\item{heterogeneity}{How people differ: the form and variance of a multiplier of mean 1, as
+\code{c(gamma = 0.5)} or \code{c(lognormal = 0.5)}. For latent classes, give
+\code{list(shares = c(0.7, 0.3), multipliers = c(1, 4))}. To multiply each list's rate by its own
+number, make \code{multipliers} a list with a vector for each class.}
 }
 \value{
 A model of class \code{ctmc_model}, for \code{\link[=cell_probabilities]{cell_probabilities()}}, \code{\link[=generator_matrix]{generator_matrix()}},

@@ -17,7 +17,10 @@ ctmc_mse(
   common = "none",
   likelihood = "poisson",
   control = list(),
-  period = NULL
+  period = NULL,
+  heterogeneity = "none",
+  classes = 2,
+  equal_rates = FALSE
 )
 }
 \arguments{
@@ -65,6 +68,12 @@ alone, or the model has directed terms, exit or entry.
 
 \item{period}{The start and end of the study, in the units of \code{windows}. For dates, the default
 runs from the first to the last of them.}
+
+\item{heterogeneity}{How people differ: \code{"none"}, \code{"gamma"}, \code{"lognormal"} or \code{"classes"}.}
+
+\item{classes}{The number of latent classes, from 2 to 10.}
+
+\item{equal_rates}{Whether all lists share one main effect, named \code{.all}.}
 }
 \value{
 A fit of class \code{ctmc_mse} and \code{ctmcmse_fit}. See \code{\link[=population_size]{population_size()}}, \link{fit_methods} and
@@ -86,6 +95,20 @@ The size is everyone who was in the population at some time in the period.
 
 Coefficients are logs, named \code{a}, \code{a:b}, \code{a \%->\% b}, \code{(exit)} and \code{(entry_rate)}.
 \code{(entry_share)} is a logit.
+}
+
+\section{People who differ}{
+
+Somebody who is easy to find is on many lists, and a model that takes people to be alike then
+gives too low a size. With \code{heterogeneity = "gamma"} or \code{"lognormal"}, each person has a
+multiplier of mean 1 on every rate of joining a list, and not on exit or entry. \code{(frailty)} is
+the log of its variance, so a lognormal has \eqn{\sigma^2 = \log(1 + v)}{sigma^2 = log(1 + v)}.
+With \code{"classes"}, each latent class has its own rates, named as in \code{a|class2}, and the
+interactions are common. \code{(class2)} is the log of that class's size over the first's. Classes
+are numbered from the largest down, and their fits are always restarted.
+
+Forms that fit about equally well can give very different sizes, and no table can choose between
+them. Vary \code{(frailty)} with \code{\link[=size_sensitivity]{size_sensitivity()}}, and see \code{vignette("heterogeneity")}.
 }
 
 \section{Status}{

@@ -58,7 +58,8 @@ arguments to change. Otherwise not used.}
 \item{evaluate}{Whether to fit the new model, or only return its call.}
 
 \item{type}{For residuals, \code{"deviance"}, \code{"pearson"} or \code{"response"}. For predictions, the
-expected \code{"count"} of a cell or its \code{"probability"} in the whole population.}
+expected \code{"count"} of a cell, which is also its \code{"response"}, or its \code{"probability"} in the
+whole population.}
 
 \item{newdata}{A data frame with a 0/1 column for each list, and any strata.}
 

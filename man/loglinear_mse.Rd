@@ -13,7 +13,10 @@ loglinear_mse(
   by = NULL,
   common = "none",
   likelihood = "poisson",
-  control = list()
+  control = list(),
+  heterogeneity = "none",
+  classes = 2,
+  equal_rates = FALSE
 )
 }
 \arguments{
@@ -51,6 +54,14 @@ alone, or the model has directed terms, exit or entry.
 \code{restarts}.
 \item \code{max_iterations}: the most iterations from one start, 300 by default.
 }}
+
+\item{heterogeneity}{How people differ: \code{"none"}, \code{"chao"}, \code{"poisson"}, \code{"darroch"}, \code{"gamma"},
+\code{"normal"} or \code{"classes"}. With \code{equal_rates}, these give Rcapture's M0 and Mh, and otherwise
+Mt and Mth.}
+
+\item{classes}{The number of latent classes, from 2 to 10.}
+
+\item{equal_rates}{Whether all lists share one main effect, named \code{.all}.}
 }
 \value{
 A fit of class \code{loglinear_mse} and \code{ctmcmse_fit}, with the same methods as one from
@@ -63,9 +74,27 @@ of an intercept, main effects and interactions. The intercept is the log of the 
 \details{
 Whether the estimate exists, and whether it is unique, depends only on which counts are zero.
 It is decided exactly, by a linear programme, and never from the size of a coefficient.
-Interactions that strata have in common are judged as in a Markov model, by the curvature of
-the likelihood.
+Heterogeneity, equal rates and interactions that strata have in common are judged as in a Markov
+model, by the curvature of the likelihood.
 }
+\section{People who differ}{
+
+The forms are Rcapture's, with its defaults. For somebody on \eqn{t} lists:\tabular{lll}{
+   \code{heterogeneity} \tab Adds \tab Coefficient \cr
+   \code{"poisson"} \tab the column \eqn{2^t - 1} \tab \code{(poisson)} \cr
+   \code{"darroch"} \tab \eqn{t^2 / 2} \tab \code{(darroch)} \cr
+   \code{"gamma"} \tab \eqn{\log 3.5 - \log(3.5 + t)}{log(3.5) - log(3.5 + t)} \tab \code{(gamma)} \cr
+   \code{"chao"} \tab a column for each \eqn{t} from 3, for a lower bound \tab \code{(chao3)} and so on \cr
+   \code{"normal"} \tab a normal effect on every logit \tab \code{(frailty)}, its log variance \cr
+   \code{"classes"} \tab latent classes, as in \code{\link[=ctmc_mse]{ctmc_mse()}} \tab \verb{a\|class2}, \code{(class2)} \cr
+}
+
+
+Chao's coefficients may not be negative. The first negative one is held at 0 and the rest are
+refitted, until none is left; those held do not count as parameters. With three lists all these
+forms can fit alike and give very different sizes: see \code{vignette("heterogeneity")}.
+}
+
 \section{Status}{
 
 Every fit has a status, which \code{\link[=population_size]{population_size()}} reports.\tabular{lll}{

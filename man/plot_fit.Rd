@@ -19,15 +19,14 @@ autoplot.ctmc_model(object, ...)
 \arguments{
 \item{x, object}{A fit, or a \code{\link[=ctmc_model]{ctmc_model()}}, whose plot is its chain.}
 
-\item{type}{\code{"fit"}, \code{"residuals"}, \code{"profile"}, \code{"chain"} or \code{"search"}.}
+\item{type}{\code{"fit"}, \code{"residuals"}, \code{"profile"}, \code{"strata"}, \code{"chain"} or \code{"search"}.}
 
-\item{stratum}{The label or number of a stratum. A profile or chain of a fit with strata needs
-one. \code{"fit"} and \code{"residuals"} show all by default.}
+\item{stratum}{The label or number of a stratum. The chain of a fit with strata needs one.}
 
-\item{level}{The confidence level of a profile.}
+\item{level}{The confidence level of a profile or a forest plot.}
 
-\item{top}{The most residuals or states to show. The default is 32 residuals; and all of a
-chain with up to 16 states, or 12 of a larger one.}
+\item{top}{The most residuals, rows or states to show. The default is 32 residuals; 50 rows; and
+all of a chain with up to 16 states, or 9 more than there are lists.}
 
 \item{...}{Passed to \code{plot()} by \code{autoplot()}, and otherwise not used.}
 }
@@ -46,12 +45,15 @@ cells with a deviance residual beyond 2 are named.
 \item \code{"residuals"}: the deviance residual of each cell, or of the \code{top} largest.
 \item \code{"profile"}: twice the fall of the profile log-likelihood at each size, with the interval of
 \code{\link[=population_size]{population_size()}}. The likelihood is the multinomial one, which peaks a little below the
-Poisson estimate. An unbounded fit has only a lower limit.
+Poisson estimate. An unbounded fit has only a lower limit. With strata it is of the total.
+\item \code{"strata"}: a forest plot of each stratum's size and the total. \code{\link[=size_table]{size_table()}} has more.
 \item \code{"chain"}: the states of a Markov model, and the rate per period of each move between them.
-A large chain is cut to about \code{top} states: the likeliest at the end of the period, each with
-a route to it. Exit, entry and windows are given in the caption. A fit must have a finite size.
-\item \code{"search"}: the estimate of every model that \code{\link[=select_model]{select_model()}} tried, against its AIC, or its
-BIC if the search used that. With strata the estimate is the total.
+An arrow's colour is the list that it joins. A large chain is cut to about \code{top} states: the
+first with each list, and the likeliest at the end of the period, each with a route to it.
+Exit, entry and windows are given in the caption. A fit must have a finite size.
+\item \code{"search"}: the estimate of every model that \code{\link[=select_model]{select_model()}} tried, against how far its AIC
+or BIC is above the lowest, with the steps that the search took. A wild estimate is left out
+only if its model is more than 10 above. With strata the estimate is the total.
 }
 
 Lists are numbered, with a key, where their names would not fit.

@@ -17,7 +17,9 @@ simulation_study(
   nsim = 100,
   seed = NULL,
   level = 0.95,
-  interval = "profile"
+  interval = "profile",
+  globals = NULL,
+  packages = NULL
 )
 }
 \arguments{
@@ -31,16 +33,21 @@ simulation_study(
 rounded, or the size of a \code{\link[=paper_scenario]{paper_scenario()}}. With strata, give one for each.}
 
 \item{methods}{A named list of functions. Each takes a table, with a column \code{count}, and returns
-a fit, a bootstrap, or a data frame from \code{\link[=population_size]{population_size()}}.}
+anything that \code{\link[=population_size]{population_size()}} takes, such as a fit or a bootstrap, or its data frame.}
 
 \item{nsim}{The number of tables, up to a million.}
 
 \item{seed}{A whole number, which leaves R's random state as it was. With none, \code{\link[=set.seed]{set.seed()}}
 decides.}
 
-\item{level}{The confidence level of the intervals of fits and bootstraps.}
+\item{level}{The confidence level of the intervals.}
 
 \item{interval}{The \code{method} of \code{\link[=population_size]{population_size()}} for fits.}
+
+\item{globals}{Global variables that the methods use without naming them in their code, as with
+\code{\link[=get]{get()}} or an S3 method: their names, or a named list of values.}
+
+\item{packages}{Names of other packages to attach on the workers.}
 }
 \value{
 A result of class \code{ctmcmse_study}. \code{as.data.frame()} has a row for each table and method,
@@ -56,12 +63,14 @@ does not. \code{width} is the intervals' median width.
 }
 \description{
 Draws \code{nsim} tables from a model, applies each method to each, and records the estimate and its
-interval. A method that throws an error on one table loses that one result.
+interval. A method that throws an error on one table loses that one result. The error of
+\code{\link[=setTimeLimit]{setTimeLimit()}} stops the whole study, unless the method set that limit itself.
 }
 \details{
 Each table, and the random numbers that methods use on it, depend on the seed alone. If a
 \code{\link[future:plan]{future::plan()}} other than \code{sequential} is set, the tables are spread over its workers, with the
-same results and with \code{getOption("ctmcmse.worker_threads", 1)} threads each.
+same results and with \code{getOption("ctmcmse.worker_threads", 1)} threads each. The global
+variables and packages that a method names go with it. Ctrl-C stops the workers too.
 }
 \examples{
 methods <- list(

@@ -33,8 +33,8 @@ of the total.
 }
 \description{
 Holds a coefficient at each of some values, refits the rest, and gives the size and interval.
-Use it for what the data determine weakly or not at all: entry, exit, and the interaction of all
-the lists, which every model takes to be absent.
+Use it for what the data determine weakly or not at all: how much people differ (\code{(frailty)}),
+entry, exit, and the interaction of all the lists, which every model takes to be absent.
 }
 \details{
 No table can test that interaction once the model has every other term. In a smaller model it

@@ -15,7 +15,7 @@
 
 \method{glance}{ctmcmse_fit}(x, conf.level = 0.95, method = "profile", ...)
 
-\method{augment}{ctmcmse_fit}(x, type.residuals = "deviance", ...)
+\method{augment}{ctmcmse_fit}(x, type.residuals = "deviance", data = NULL, newdata = NULL, ...)
 
 \method{tidy}{ctmcmse_bootstrap}(x, conf.int = TRUE, conf.level = 0.95, method = NULL, ...)
 
@@ -35,11 +35,13 @@
 \item{exponentiate}{Whether to give estimates and limits as rates and multipliers, not logs.
 \code{(entry_share)} becomes odds. \code{std.error} stays on the log scale.}
 
-\item{...}{Not used.}
+\item{...}{Ignored, as in broom. \code{level} is refused, since it would not set \code{conf.level}.}
 
 \item{method}{The kind of interval, as in \code{\link[=population_size]{population_size()}}.}
 
 \item{type.residuals}{\code{"deviance"}, \code{"pearson"} or \code{"response"}.}
+
+\item{data, newdata}{A data frame with a 0/1 column for each list, and any strata.}
 }
 \value{
 A data frame.
@@ -57,18 +59,23 @@ infinite coefficient has no test. With strata there is a \code{stratum}, which i
 common coefficient. \code{conf.int} adds the Wald limits \code{conf.low} and \code{conf.high}.
 \item \code{glance()} has one row: the people \code{observed} and \code{hidden}; the size's \code{estimate}, \code{std.error},
 \code{conf.low}, \code{conf.high}, \code{method} and \code{status}; and \code{logLik}, \code{AIC}, \code{BIC}, \code{deviance},
-\code{df.residual} and \code{nobs}. With strata the size is the total, and \code{status} names any that it
+\code{df.residual} and \code{nobs}. With strata the size is the total, and \code{note} names any that it
 lacks.
 \item \code{augment()} has a row for each cell that somebody can be seen in, empty ones too: a 0/1 column
-for each list, \code{count}, \code{.fitted}, \code{.resid} and any strata.
+for each list, \code{count}, \code{.fitted}, \code{.resid} and any strata. Given \code{data}, it returns those
+rows with the \code{.fitted} count and \code{.resid} of each one's cell, which rows in the same cell
+share. Given \code{newdata}, it adds \code{.fitted} alone.
 }
+
+\code{modelsummary::modelsummary()} takes fits and bootstraps. With strata, give it
+\code{shape = term + stratum ~ model}.
 }
 
 \section{Bootstraps}{
 
 \itemize{
 \item \code{tidy()} is \code{\link[=population_size]{population_size()}} under broom's names: a row for the size, or for each stratum
-and the total.
+and the total. \code{term} names the row.
 \item \code{glance()} has one row, of the total. It adds the number of \code{replicates}, how many were
 \code{unbounded}, the \code{failures} that gave no estimate, their \code{type}, and whether each \code{searched}.
 }

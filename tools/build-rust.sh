@@ -19,6 +19,10 @@ minor=$(rustc --version | sed 's/^rustc 1\.\([0-9]*\).*/\1/')
 [ "$minor" -ge 89 ] || set -- "$@" --no-default-features
 
 if [ -f rust/vendor.tar.xz ]; then
+  command -v xz > /dev/null || {
+    echo "ERROR: xz is needed to unpack the Rust crates, and was not found on the PATH." >&2
+    exit 1
+  }
   mkdir -p "$scratch"
   xz -dc rust/vendor.tar.xz | (cd "$scratch" && tar -xf -)
   export CARGO_HOME="$scratch/cargo-home"

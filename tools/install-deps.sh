@@ -4,11 +4,12 @@
 # Usage: install-deps.sh run|bench|test|docs|lint|check|check-install|release ...
 set -eu
 
-# The packages in a field of DESCRIPTION. Rcapture is only compared with, and never installed.
+# The packages in a field of DESCRIPTION. Debian lacks Rcapture and modelsummary, so their tests
+# run only where they are already installed.
 described() {
   awk -v field="$1:" '/^[^ \t]/ { inside = ($1 == field); $1 = "" } inside' DESCRIPTION |
     tr -d '\n' | sed 's/([^)]*)//g' | tr -s ', \t' '\n' |
-    grep -vxE 'Rcapture|graphics|grDevices|grid|methods|parallel|stats|tools|utils' || true
+    grep -vxE 'Rcapture|modelsummary|graphics|grDevices|grid|methods|parallel|stats|tools|utils' || true
 }
 
 # Commands are written as command:debian-package.

@@ -6,5 +6,13 @@
 mkdir -p build "$work/ctmcmse"
 tar -cf - --exclude ./.git --exclude ./build --exclude ./src/rust/target . |
   tar -xf - -C "$work/ctmcmse"
+
+# Git on Windows checks out a symbolic link as a text file that holds its path.
+links=$(cd "$work/ctmcmse" && find . -type l)
+if [ -n "$links" ]; then
+  printf 'ERROR: These symbolic links would break on Windows:\n%s\n' "$links" >&2
+  exit 1
+fi
+
 cd build
 R CMD build --no-manual "$work/ctmcmse"

@@ -83,3 +83,31 @@ test_that("bad methods are refused", {
   }
   expect_refusal(simulation_study(stroke, 500, list(a = markov)), "argument", "`model`")
 })
+
+test_that("a status of the method's own moves to the message", {
+  own <- function(table) transform(population_size(markov(table)), status = "fine")
+  results <- as.data.frame(simulation_study(paper_scenario(1), 500, list(own = own), 2, 1))
+  expect_identical(c(results$status, results$message), rep(c("ok", "fine"), each = 2))
+})
+
+test_that("a time limit stops the study, unless the method set it", {
+  withr::defer(setTimeLimit())
+  endless <- function(table) for (i in 1:2000) Sys.sleep(0.01)
+  limited <- function(table) {
+    setTimeLimit(elapsed = 0.05, transient = TRUE)
+    endless(table)
+  }
+  run <- function(method) simulation_study(paper_scenario(1), 500, list(slow = method), 2, 1)
+  expect_equal(summary(expect_caution(run(limited), "method_failed"))$failures, 2)
+  expect_error({
+    setTimeLimit(elapsed = 0.5, transient = TRUE)
+    run(endless)
+  }, "elapsed time limit")
+})
+
+test_that("bad globals and packages are refused", {
+  run <- function(...) simulation_study(paper_scenario(1), 500, list(a = markov), 1, 1, ...)
+  expect_refusal(run(globals = "no_such_thing"), "argument", "no_such_thing")
+  expect_refusal(run(globals = list(1)), "argument", "`globals`")
+  expect_refusal(run(packages = 1), "argument", "`packages`")
+})

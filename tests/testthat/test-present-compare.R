@@ -34,3 +34,28 @@ test_that("fits of other data, cells or likelihoods are not ranked", {
   expect_refusal(compare_models(fit, 3), "argument")
   expect_refusal(compare_models(), "argument")
 })
+
+test_that("a bootstrap has its own interval, and its model counts once", {
+  small <- stroke_fit("14 23 24")
+  fit <- stroke_fit()
+  boot <- bootstrap_size(fit, 50, seed = 1)
+  table <- compare_models(boot, fit, small, level = 0.9, method = c("log", "bc"))
+  row <- function(label, columns) unlist(table[table$model == label, columns])
+  limits <- c("lower", "upper")
+  expect_equal(row("boot", limits), unlist(population_size(boot, 0.9, "bc")[limits]))
+  expect_equal(row("fit", limits), unlist(population_size(fit, 0.9, "log")[limits]))
+  expect_equal(row("boot", c("AIC", "weight")), row("fit", c("AIC", "weight")))
+  expect_equal(table$weight[table$model != "boot"], compare_models(fit, small)$weight)
+  expect_identical(compare_models(boot)$method, "percentile")
+  expect_refusal(compare_models(boot, drug_fit()), "not_comparable")
+  expect_refusal(compare_models(boot, method = "exact"), "argument", "`method`")
+})
+
+test_that("a total that lacks a stratum has a true status and a note, and is not ranked", {
+  table <- stack_strata(x = three_lists, blacks = table_of(9, 8, 0, 7, 0, 0, 0))
+  rows <- compare_models(quietly(ctmc_mse(count ~ ., table, by = ~group)),
+                         ctmc_mse(count ~ ., table, by = ~group, common = "all"))
+  expect_identical(rows$status, c("ok", "ok"))
+  expect_identical(rows$note, c("", "The total lacks blacks."))
+  expect_identical(rows$weight, c(1, 0))
+})

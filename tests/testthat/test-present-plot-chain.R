@@ -8,7 +8,8 @@ drawn_rates <- function(plot) {
   box_at <- function(x, y) {
     labels[x > boxes$xmin - 1e-9 & x < boxes$xmax + 1e-9 & y > boxes$ymin & y < boxes$ymax]
   }
-  names <- paste(mapply(box_at, arrows$x, arrows$y), mapply(box_at, arrows$xend, arrows$yend))
+  names <- paste(mapply(box_at, arrows$x, arrows$y),
+                 mapply(box_at, ceiling(arrows$xend), arrows$yend))
   setNames(ggplot2::layer_data(plot, 2)$label, names)
 }
 
@@ -20,7 +21,10 @@ expect_generator <- function(x, generator = generator_matrix(x), ...) {
   testthat::expect_equal(as.numeric(drawn[names]), signif(generator[moves], 3))
 }
 
-caption_of <- function(plot) gsub("\n", " ", plot$labels$caption)
+colour_key <- function(plot) {
+  scale <- ggplot2::ggplot_build(plot)$plot$scales$get_scales("colour")
+  setNames(scale$map(scale$get_breaks()), unlist(scale$get_labels()))
+}
 
 test_that("arrows carry the products of rates and interactions", {
   drawn <- drawn_rates(plot(ctmc_model(c(a = 0.3, b = 0.5), c("a %->% b" = 4))))
@@ -49,10 +53,36 @@ test_that("exit and entry are in the caption", {
 
 test_that("a large chain shows its likeliest states, and says what is left out", {
   rates <- setNames(1:8 / 100, letters[1:8])
-  plot <- plot(ctmc_model(rates), top = 4)
-  expect_setequal(names(drawn_rates(plot)), paste("(none)", c("f", "g", "h")))
-  rest <- 1 - exp(-sum(rates)) * (1 + sum(expm1(rates[6:8])))
-  expect_match(caption_of(plot), paste0("4 of 256 states.* ", signif(100 * rest, 2), "%"))
+  plot <- plot(ctmc_model(rates), top = 10)
+  expect_setequal(names(drawn_rates(plot)), c(paste("(none)", letters[1:8]), "g g+h", "h g+h"))
+  rest <- 1 - exp(-sum(rates)) * (1 + sum(expm1(rates)) + prod(expm1(rates[7:8])))
+  expect_match(caption_of(plot), paste0("10 of 256 states.* ", signif(100 * rest, 2), "%"))
+})
+
+test_that("every list is drawn, in the colour that the key gives it", {
+  rates <- setNames(c(2, 2, 2, 1e-4, 0.1, 1e-3), letters[1:6])
+  plot <- plot(ctmc_model(rates, ordered = c("d", "e"), absorbing = "f"), top = 2)
+  key <- colour_key(plot)
+  expect_named(key, names(rates))
+  arrows <- names(key)[match(ggplot2::layer_data(plot, 1)$colour, key)]
+  expect_setequal(arrows, names(rates))
+  expect_equal(as.numeric(drawn_rates(plot)), unname(rates[arrows]))
+})
+
+test_that("each rate has a line of its own, clear of the arrows", {
+  for (k in c(3, 4, 5, 9)) {
+    plot <- plot(ctmc_model(setNames(seq_len(k) / 10, letters[seq_len(k)])))
+    rates <- ggplot2::layer_data(plot, 2)
+    expect_gt(min(unlist(tapply(rates$y, rates$x, \(y) diff(sort(y))))), 0.04)
+    expect_true(all(rates$x %% 1 > max(ggplot2::layer_data(plot, 1)$xend %% 1)))
+  }
+})
+
+test_that("a coefficient that no arrow shows is named", {
+  model <- ctmc_model(c(a = 1, b = 2), exit = 0.1)
+  expect_null(undrawn_note(model, c("a", "b", "(exit)")))
+  expect_match(undrawn_note(model, c("a", "(frailty)", "b~sexmale")), "(frailty) and b~sexmale",
+               fixed = TRUE)
 })
 
 test_that("every state drawn has a route to it", {
@@ -64,7 +94,7 @@ test_that("every state drawn has a route to it", {
 test_that("long names give way to numbers and a key", {
   plot <- plot(ctmc_model(c(general_practice_reports = 1, hospital_activity_analysis = 2)))
   expect_identical(ggplot2::layer_data(plot, 4)$label, c("no list", "1", "2", "1,2"))
-  expect_match(caption_of(plot), "2=hospital_activity_analysis")
+  expect_identical(names(colour_key(plot))[2], "2 = hospital_activity_analysis")
 })
 
 test_that("a rate on a boundary is drawn as 0, and a fit with no chain is refused", {

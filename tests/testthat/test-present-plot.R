@@ -8,28 +8,6 @@ unbounded <- suppressWarnings(ctmc_mse(count ~ . + a:b, sparse))
 unidentified <- suppressWarnings(loglinear_mse(count ~ .^2, sparse))
 stratified <- suppressWarnings(ctmc_mse(count ~ ., two_strata, by = ~site))
 
-# The data of the nth layer with this geom, with the scales' transformations undone.
-drawn <- function(plot, geom, n = 1) {
-  built <- ggplot2::ggplot_build(plot)
-  data <- built$data[[which(vapply(plot$layers, function(x) inherits(x$geom, geom), TRUE))[n]]]
-  patterns <- c(x = "^x(min|max|end|intercept)?$",
-                y = "^(y(min|max|end|intercept)?|lower|middle|upper)$")
-  for (axis in names(patterns)) {
-    scale <- built$layout[[paste0("panel_scales_", axis)]][[1]]
-    if (!scale$is_discrete()) {
-      columns <- grep(patterns[[axis]], names(data))
-      data[columns] <- lapply(data[columns], scale$trans$inverse)
-    }
-  }
-  data
-}
-
-axis_text <- function(plot, axis = "y") {
-  ggplot2::ggplot_build(plot)$layout$panel_params[[1]][[axis]]$get_labels()
-}
-
-caption_of <- function(plot) gsub("\n", " ", plot$labels$caption)
-
 test_that("cells and residuals are those of a Poisson regression", {
   cells <- expand.grid(a = 0:1, b = 0:1, c = 0:1)[-1, ]
   cells$count <- c(50, 40, 2, 30, 25, 3, 9)
@@ -54,7 +32,8 @@ test_that("strata are drawn together or one at a time", {
   expect_match(caption_of(plot), "no finite estimate in `south`")
   expect_equal(sum(drawn(plot(stratified, stratum = "south"), "GeomPoint")$y), 45)
   expect_match(plot(stratified, "profile", stratum = 2)$labels$subtitle, "Estimate unbounded")
-  expect_error(plot(stratified, "profile"), class = "ctmcmse_error_argument")
+  expect_match(caption_of(plot(stratified, "profile")), "total lacks.*south")
+  expect_error(plot(stratified, "chain"), class = "ctmcmse_error_argument")
 })
 
 test_that("the profile is the closed form for independent lists", {
@@ -91,11 +70,14 @@ test_that("a search marks its choice, and accounts for every model", {
   plot <- plot(best, "search")
   points <- drawn(plot, "GeomPoint")
   expect_equal(unlist(points[points$shape == 18, c("x", "y")]),
-               c(x = AIC(best), y = population_size(best)$estimate), tolerance = 1e-6)
+               c(x = log1p(AIC(best) - min(path$AIC[!is.na(path$estimate)])),
+                 y = population_size(best)$estimate), tolerance = 1e-6)
   expect_equal(sort(points$y), sort(path$estimate))
   expect_match(caption_of(plot), "3 of 8 models are unbounded.*1 of 8 models has no estimate")
   by_bic <- select_model(independent, criterion = "BIC")
-  expect_equal(tail(drawn(plot(by_bic, "search"), "GeomPoint")$x, 1), BIC(by_bic))
+  scores <- selection_path(by_bic)$BIC
+  expect_equal(sort(expm1(drawn(plot(by_bic, "search"), "GeomPoint")$x)),
+               sort(scores - min(scores)))
   expect_error(plot(independent, "search"), class = "ctmcmse_error_no_search")
 })
 
@@ -136,9 +118,13 @@ test_that("a comparison has a point only for a finite estimate", {
 
 test_that("an estimate that Rcapture warns of is not drawn", {
   table <- compare_models(first = independent, second = independent)
-  table[2, c("estimate", "status")] <- list(1e13, "warning")
-  expect_equal(drawn(plot(table), "GeomPoint")$y, table$estimate[1])
-  expect_match(caption_of(plot(table)), "warning from Rcapture")
+  table[2, c("estimate", "kind", "status")] <- list(1e13, "Rcapture", "failed")
+  saved <- table[1:14]
+  saved$status[2] <- "warning"
+  for (one in list(table, saved)) {
+    expect_equal(drawn(plot(one), "GeomPoint")$y, table$estimate[1])
+    expect_match(caption_of(plot(one)), "warning from Rcapture")
+  }
 })
 
 test_that("a sensitivity curve is on the natural scale", {
@@ -186,6 +172,7 @@ test_that("autoplot() draws every result without a warning", {
     unbounded, ctmc_model(c(a = 1, b = 1)), describe_lists(sparse[1:3, ]),
     bootstrap_size(independent, 20, seed = 1), compare_models(unidentified),
     size_sensitivity(unbounded, "a:c", c(-Inf, 0)),
+    size_table(stratified, unidentified), size_table(unidentified),
     simulation_study(ctmc_model(c(a = 1, b = 1)), 100, methods, nsim = 1, seed = 1)
   )
   for (result in results) {
@@ -193,6 +180,99 @@ test_that("autoplot() draws every result without a warning", {
     expect_s3_class(plot, "ggplot")
     expect_silent(print(plot))
   }
+})
+
+test_that("every plot of a fit draws with no warning, deprecations included", {
+  withr::local_pdf(NULL)
+  withr::local_options(lifecycle_verbosity = "warning")
+  best <- select_model(ctmc_mse(count ~ ., three_strata, absorbing = "c", by = ~group))
+  for (type in c("fit", "residuals", "profile", "strata", "search")) {
+    expect_silent(print(plot(best, type)))
+  }
+  expect_silent(print(plot(best, "chain", stratum = 1)))
+  expect_silent(print(plot(select_model(independent, "exhaustive"), "search")))
+  expect_silent(print(plot(size_sensitivity(independent, "a:b"))))
+})
+
+test_that("the profile of a total is the least fall over the ways to share it out", {
+  tables <- list(x = table_of(60, 40, 20), y = table_of(30, 50, 12))
+  fall <- function(size, table) {
+    height <- function(size) {
+      on <- table$count[1:2] + table$count[3]
+      lgamma(size + 1) - lgamma(size - sum(table$count) + 1) +
+        sum(on * log(on / size) + (size - on) * log1p(-on / size))
+    }
+    2 * (optimize(height, c(121, 5000), maximum = TRUE, tol = 1e-8)$objective - height(size))
+  }
+  least <- function(total) {
+    optimize(\(x) fall(x, tables$x) + fall(total - x, tables$y), c(120, total - 92))$objective
+  }
+  fit <- loglinear_mse(count ~ ., do.call(stack_strata, tables), by = ~group)
+  plot <- plot(fit, "profile", level = 0.9)
+  curve <- drawn(plot, "GeomLine")
+  expect_near(curve$y, vapply(curve$x, least, 0), 1e-3)
+  band <- drawn(plot, "GeomRect")
+  expect_true(min(curve$x) < band$xmin && max(curve$x) > band$xmax)
+  expect_match(caption_of(plot), "90% profile interval")
+})
+
+test_that("a search shows its steps, and gives the good models room", {
+  best <- select_model(stroke_fit(""))
+  path <- selection_path(best)
+  steps <- path[path$visited, ]
+  plot <- plot(best, "search")
+  arrows <- drawn(plot, "GeomSegment")
+  expect_equal(c(arrows$y, tail(arrows$yend, 1)), steps$estimate)
+  expect_equal(expm1(arrows$xend), steps$AIC[-1] - AIC(best), tolerance = 1e-6)
+  expect_gt(log1p(10) / max(drawn(plot, "GeomPoint")$x), 0.4)
+})
+
+test_that("a wild estimate is left out of a search only if its model is poor", {
+  best <- select_model(stroke_fit(""))
+  path <- selection_path(best)
+  rivals <- which(!path$visited)[order(path$AIC[!path$visited])]
+  best$search$record$estimate[c(rivals[1], tail(rivals, 1))] <- c(5e3, 1e7)
+  plot <- plot(best, "search")
+  expect_equal(max(drawn(plot, "GeomPoint")$y), 5e3)
+  expect_match(caption_of(plot), "1 of 66 models fits poorly and lies beyond")
+})
+
+test_that("wild replicates are counted and not drawn, and the interval stands", {
+  boot <- bootstrap_size(stroke_fit(), 100, seed = 1)
+  for (wild in c(2, 5)) {
+    boot$replicates$estimate[seq_len(wild)] <- 1e6 * seq_len(wild)
+    plot <- plot(boot, level = 0.95)
+    bars <- drawn(plot, "GeomBar")
+    expect_equal(sum(bars$count), 100 - wild)
+    expect_lt(max(bars$xmax), 1000)
+    expect_match(caption_of(plot), paste0(wild, " of 100 replicates lie beyond.*", wild, ",000,000"))
+    expect_match(plot$labels$subtitle, format_number(population_size(boot)$upper))
+  }
+  expect_match(caption_of(plot), "95% percentile bootstrap interval. It runs on beyond")
+})
+
+test_that("a forest plot has each stratum and the total, as sizes, shares or rates", {
+  fit <- ctmc_mse(count ~ ., three_strata, by = ~group)
+  sizes <- population_size(fit, 0.8)
+  plot <- plot(fit, "strata", level = 0.8)
+  expect_identical(axis_text(plot), c("x", "y", "z", "Total"))
+  expect_equal(drawn(plot, "GeomPoint")$y, sizes$estimate)
+  expect_equal(drawn(plot, "GeomSegment")$yend, sizes$upper)
+  expect_match(caption_of(plot), "80% profile intervals")
+
+  table <- size_table(fit, level = 0.8, denominator = c(x = 1e4, y = 2e4, z = 4e4), per = 1000)
+  expect_equal(drawn(plot(table, "rate"), "GeomSegment")$y, sizes$lower / c(10, 20, 40, 70))
+  expect_equal(drawn(plot(table, "completeness"), "GeomSegment")$y, sizes$observed / sizes$upper)
+  expect_identical(axis_text(plot(table, top = 2)), c("x", "Total"))
+  expect_refusal(plot(size_table(fit), "rate"), "argument", "`what`")
+})
+
+test_that("captions name the intervals", {
+  boot <- bootstrap_size(stroke_fit(), 20, seed = 1)
+  expect_match(caption_of(plot(compare_models(stroke_fit(), boot, level = 0.9, method = "log"))),
+               "90% log-normal and percentile bootstrap intervals")
+  expect_match(caption_of(plot(size_sensitivity(independent, "a:b", method = "hessian"))),
+               "Wald intervals")
 })
 
 test_that("bad arguments are refused", {

@@ -44,7 +44,8 @@ test_that("glance() keeps its shape, and says what does not exist", {
   rows <- suppressWarnings(rbind(
     glance(ctmc_mse(count ~ . + a:b, sparse)), glance(ctmc_mse(count ~ ., two_strata, by = ~site))
   ))
-  expect_identical(rows$status, c("unbounded", "total lacks south"))
+  expect_identical(rows$status, c("unbounded", "ok"))
+  expect_identical(rows$note, c("", "The total lacks south."))
   expect_identical(c(rows$estimate[1], rows$conf.high[1]), c(Inf, Inf))
   expect_equal(c(rows$observed[2], rows$nobs[2]), c(47, 92))
 })
@@ -99,4 +100,43 @@ test_that("bad and misspelt arguments are refused", {
   expect_error(glance(fit, conf.level = 95), "conf.level", class = "ctmcmse_error_argument")
   expect_error(augment(fit, type.residuals = "raw"), class = "ctmcmse_error_argument")
   expect_error(as.data.frame(summary(fit), what = "terms"), class = "ctmcmse_error_argument")
+})
+
+test_that("augment() keeps the rows and columns of `data` and `newdata`", {
+  rows <- cbind(cells, id = seq_len(31))[c(9, 2, 2, 30), ]
+  own <- augment(fit, data = rows)
+  expect_equal(own[names(rows)], rows)
+  expect_equal(own$.fitted, unname(fitted(reference))[rows$id], tolerance = 1e-6)
+  expect_equal(own$.resid, unname(residuals(reference))[rows$id], tolerance = 1e-5)
+  expect_identical(augment(fit, rows), own)
+  new <- rbind(rows[1:5], 0)
+  expect_equal(augment(fit, newdata = new),
+               cbind(new, .fitted = unname(predict(reference, new, "response"))), tolerance = 1e-6)
+  expect_equal(predict(fit, new, type = "response"), predict(reference, new, type = "response"),
+               tolerance = 1e-6, ignore_attr = TRUE)
+  expect_refusal(augment(fit, newdata = rows[1:4]), "unknown_column", "other")
+})
+
+test_that("broom's own generics work, and other arguments are ignored", {
+  skip_if_not_installed("broom")
+  expect_identical(broom::tidy(fit, vcov = NULL, coef_rename = FALSE), tidy(fit))
+  expect_identical(broom::glance(fit, gof_map = NULL), glance(fit))
+  expect_equal(broom::augment(fit, data = cells, se_fit = FALSE)$.resid,
+               broom::augment(reference, data = cells)$.resid, tolerance = 1e-5, ignore_attr = TRUE)
+})
+
+test_that("modelsummary() sets a fit beside the same regression", {
+  skip_if_not_installed("modelsummary")
+  table <- modelsummary::modelsummary(list(ours = fit, theirs = reference), output = "data.frame")
+  shared <- table$part == "estimates" | table$term == "AIC"
+  expect_equal(sum(shared), 15)
+  expect_identical(table$ours[shared], table$theirs[shared])
+  expect_identical(table$ours[table$term == "Population size"], format_number(size_of(fit)))
+
+  boot <- bootstrap_size(fit, 20, seed = 1)
+  table <- modelsummary::modelsummary(list(boot = boot), fmt = 0, output = "data.frame")
+  expect_identical(table$boot[1], format_number(size_of(fit)))
+  split <- ctmc_mse(count ~ ., three_strata, by = ~group)
+  table <- modelsummary::modelsummary(split, shape = term + stratum ~ model, output = "data.frame")
+  expect_equal(sum(table$part == "estimates"), 18)
 })

@@ -61,3 +61,15 @@ test_that("a bad number of threads is refused", {
   withr::local_options(ctmcmse.threads = 0.5)
   expect_refusal(select_model(stroke_fit()), "argument", "ctmcmse.threads")
 })
+
+test_that("a time limit stops the core with its own error", {
+  withr::defer(setTimeLimit())
+  best <- select_model(stroke_fit(""))
+  for (i in 1:3) {
+    outcome <- tryCatch({
+      setTimeLimit(elapsed = 0.2, transient = TRUE)
+      bootstrap_size(best, 1e6, 1)
+    }, error = conditionMessage, interrupt = function(condition) "interrupted")
+    expect_identical(outcome, gettext("reached elapsed time limit", domain = "R"))
+  }
+})

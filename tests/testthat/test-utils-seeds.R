@@ -35,3 +35,13 @@ for (name in names(drawers)) {
     expect_identical(draw(NULL), first)
   })
 }
+
+test_that("a seed gives the draws of R 4.2, and every kind of generator is put back", {
+  before <- RNGkind()
+  withr::defer(do.call(RNGkind, as.list(before)))
+  RNGkind("Knuth-TAOCP-2002", "Box-Muller")
+  kinds <- RNGkind()
+  expect_identical(with_seed(1, sample.int(10, 5)), c(9L, 4L, 7L, 1L, 2L))
+  expect_equal(with_seed(1, rnorm(1)), -0.6264538, tolerance = 1e-6)
+  expect_identical(RNGkind(), kinds)
+})

@@ -65,3 +65,50 @@ test_that("workers are other processes, with one thread each unless told otherwi
   expect_equal(unique(results$estimate), 1)
   expect_equal(unique(withr::with_options(list(ctmcmse.worker_threads = 2), run())$estimate), 2)
 })
+
+test_that("globals and packages that a method does not name can be sent", {
+  local_globals(hidden = function(table) {
+    ctmc_mse(count ~ ., table, absorbing = do.call("toTitleCase", list(get("last_list"))))
+  })
+  methods <- list(hidden = globalenv()$hidden)
+  last_list <- "L3"
+  run <- function(...) simulation_study(paper_scenario(1), 500, methods, 3, 1, ...)
+  sent <- expect_silent(on_workers(run(globals = "last_list", packages = "tools")))
+  expect_identical(sent, run(globals = list(last_list = "L3", toTitleCase = identity)))
+  expect_false(exists("last_list", globalenv(), inherits = FALSE))
+  expect_caution(on_workers(run(packages = "tools")), "method_failed", "last_list")
+})
+
+test_that("Ctrl-C frees the workers, in a bootstrap and in a study", {
+  skip_if_not_installed("callr")
+  works <- alist(
+    bootstrap_size(select_model(ctmc_mse(count ~ ., stroke), "exhaustive"), 1e6, 1),
+    simulation_study(paper_scenario(1), 500, list(slow = function(table) Sys.sleep(0.1)), 1e5, 1)
+  )
+  for (work in works) {
+    child <- callr::r_bg(function(work) {
+      library(ctmcmse)
+      future::plan(future::multisession, workers = 2)
+      on.exit(future::plan(future::sequential))
+      # Says when both workers have a block: the next waits for one of them to be free.
+      launched <- 0
+      announce <- function() if ((launched <<- launched + 1) == 3) message("busy")
+      suppressMessages(trace("future", as.call(list(announce)), print = FALSE,
+                             where = asNamespace("future")))
+      outcome <- tryCatch(eval(work, globalenv()), interrupt = function(condition) "interrupted")
+      fit <- ctmc_mse(count ~ ., ctmcmse::stroke, absorbing = "death")
+      list(outcome, as.data.frame(bootstrap_size(fit, 8, 1)))
+    }, list(work), supervise = TRUE)
+    withr::defer(child$kill_tree())
+    shown <- ""
+    while (!grepl("busy", shown) && child$is_alive()) {
+      child$poll_io(1000)
+      shown <- paste0(shown, child$read_error())
+    }
+    Sys.sleep(0.5)
+    child$interrupt()
+    child$wait(90000)
+    expect_equal(child$get_result(),
+                 list("interrupted", as.data.frame(bootstrap_size(stroke_fit(""), 8, 1))))
+  }
+})

@@ -33,7 +33,7 @@ test_that("closedpMS.t agrees with the exhaustive search, model by model", {
   theirs <- theirs[order(theirs$AIC), ]
   expect_near(theirs$AIC, path$AIC, 1e-5)
   expect_relative(theirs$estimate, path$estimate, 1e-5)
-  ranked <- is.na(theirs$status)
+  ranked <- theirs$status == "ok"
   expect_near(theirs$weight[ranked], proportions(path$weight[ranked]), 1e-6)
 })
 
@@ -66,12 +66,18 @@ test_that("an interval is shown only at its own level", {
   expect_true(table$lower < table$estimate && table$estimate < table$upper)
 })
 
-test_that("a limit that Rcapture did not reach is infinite, and a number", {
+test_that("a limit that Rcapture did not reach is not taken for one", {
   sparse <- as.matrix(table_of(40, 30, 6, 20, 0, 0, 0))
   theirs <- suppressWarnings(Rcapture::closedpCI.t(sparse, dfreq = TRUE, mX = "[12,3]"))
   table <- compare_models(theirs)
-  expect_identical(table$upper, Inf)
+  expect_identical(table$upper, NA_real_)
   expect_type(table$lower, "double")
+
+  short <- Rcapture::closedpCI.t(captures, dfreq = TRUE, m = "Mt", fmaxSupCL = 1.01)
+  table <- compare_models(short)
+  expect_identical(list(table$upper, table$status, table$weight), list(NA_real_, "ok", 1))
+  expect_match(table$note, paste("above", floor(1.01 * size_of(fit))))
+  expect_printed(size_table(short), "to unknown", "stopped looking")
 })
 
 test_that("a size of Rcapture's that does not exist is flagged and not ranked", {
@@ -79,6 +85,59 @@ test_that("a size of Rcapture's that does not exist is flagged and not ranked", 
   theirs <- suppressWarnings(Rcapture::closedpMS.t(as.matrix(table), dfreq = TRUE))
   rows <- compare_models(theirs)
   expect_true(any(rows$estimate > 1e6))
-  expect_true(all(rows$status[rows$estimate > 1e6] == "warning"))
+  expect_true(all(rows$status[rows$estimate > 1e6] %in% c("failed", "unidentified")))
   expect_true(all(rows$weight[rows$estimate > 1e6] == 0))
+})
+
+test_that("each digit of infoFit is read as Rcapture's help describes it", {
+  theirs <- Rcapture::closedp(captures, dfreq = TRUE)
+  theirs$results[, "infoFit"] <- c(0, 3, 1, 13, 2, 23, 123, -1, 0, 0, 0, 0)
+  rows <- compare_models(theirs)
+  rows <- rows[match(rownames(theirs$results), rows$terms)[1:8], ]
+  expect_identical(rows$status, c("ok", "ok", "failed", "failed", rep("unidentified", 3), "failed"))
+  expect_identical(!is.na(rows$delta), rows$status == "ok")
+  expect_identical(nzchar(rows$note), seq_len(8) > 1)
+  expect_identical(is.na(size_table(theirs)$estimate[1:8]), rows$status != "ok")
+})
+
+test_that("no size that does not exist is ranked, on sparse tables", {
+  withr::local_seed(1)
+  missing <- 0
+  for (i in 1:25) {
+    table <- table_of(c(8, 8, 0, 8, 0, 0, 0) + rpois(7, c(9, 9, 1, 9, 1, 1, 0.4)))
+    ours <- quietly(loglinear_mse(count ~ .^2, table))
+    design <- model.matrix(~ .^2, as.data.frame(Rcapture::histpos.t(3)))[, -1]
+    rows <- suppressWarnings(compare_models(
+      Rcapture::closedp.mX(as.matrix(table), TRUE, design),
+      Rcapture::closedpCI.t(as.matrix(table), TRUE, mX = design)
+    ))
+    if (!is.finite(size_of(ours))) {
+      missing <- missing + 1
+      expect_identical(rows$weight, c(0, 0))
+    }
+  }
+  expect_gt(missing, 5)
+})
+
+test_that("closedp.h() and closedp.mX() are ranked beside the models that they equal", {
+  custom <- Rcapture::closedp.mX(captures, TRUE, Rcapture::histpos.t(4))
+  poisson <- Rcapture::closedp.h(captures, TRUE, m = "Mth", h = "Poisson")
+  darroch <- Rcapture::closedp.h(captures, TRUE, m = "Mth", h = function(k) k^2 / 2)
+  table <- compare_models(fit, custom, poisson, darroch, all = Rcapture::closedp(captures, TRUE))
+  figures <- c("estimate", "se", "deviance", "df", "AIC", "BIC", "delta")
+  row <- function(label) unlist(table[table$model == label, figures])
+  expect_near(row("custom"), row("fit"), 1e-3)
+  expect_near(row("poisson"), row("all: Mth Poisson2"), 1e-3)
+  expect_near(row("darroch"), row("all: Mth Darroch"), 1e-3)
+  expect_refusal(compare_models(stroke_fit(), custom), "not_comparable")
+
+  aliased <- Rcapture::closedp.mX(captures, TRUE, cbind(Rcapture::histpos.t(4), 1))
+  expect_identical(compare_models(aliased)$status, "unidentified")
+})
+
+test_that("profileCI() gives its interval, and an open population is refused", {
+  withr::local_pdf(NULL)
+  table <- size_table(Rcapture::profileCI(captures, TRUE, m = "Mt"))
+  expect_near(table[c("lower", "upper")], unlist(population_size(fit)[c("lower", "upper")]), 0.05)
+  expect_refusal(size_table(Rcapture::descriptive(captures, TRUE)), "argument", "closedp")
 })

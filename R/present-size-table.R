@@ -1,0 +1,139 @@
+#' A table of sizes for a report
+#'
+#' Gives the people seen, the estimate and its interval, the completeness of the lists and any rate,
+#' with each caution as a footnote. The table prints in the console, and as the value of a knitr
+#' chunk it renders in HTML, Word and PDF. Labels stay plain text there, whatever they hold.
+#'
+#' The data frame keeps every digit, and `format()` gives its cells as text for another table maker.
+#' There, an estimate and its limits are rounded alike, to the estimate's first `digits` significant
+#' digits. They keep more if the interval is narrow, and never go below the number seen.
+#'
+#' Completeness is the share of the estimated population that is on some list. A total that lacks
+#' a stratum leaves out its people and its denominator too. A data frame from [population_size()]
+#' does not record its level, so its interval is shown as supplied.
+#'
+#' @inheritSection compare_models Rcapture's results
+#' @inheritParams compare_models
+#' @param denominator The population at risk, for a rate. Give one number for the total, or a vector
+#'   named by the strata, or one named by the labels of the results.
+#' @param per The rate is per this many.
+#' @param strata Whether to give a row for each stratum as well as the total.
+#' @param digits The significant digits of a printed size. `Inf` gives whole people.
+#' @param caption A title for the table.
+#' @return A data frame of class `ctmcmse_size_table`, with a row for each result and stratum:
+#'   * `model` and `stratum`, which is `NA` without strata.
+#'   * `observed`, `estimate`, `lower` and `upper`.
+#'   * `completeness`, `completeness_lower` and `completeness_upper`, as shares.
+#'   * With a denominator: `denominator`, `per`, `rate`, `rate_lower` and `rate_upper`.
+#'   * The `level` and `method` of the interval, the `status`, and a `note` with a line for each
+#'     caution.
+#'
+#'   `plot()` draws it as a forest plot.
+#' @export
+#' @examples
+#' best <- select_model(ctmc_mse(count ~ ., stroke, absorbing = "death"))
+#' table <- size_table(
+#'   "Chosen model" = best, "With the search" = bootstrap_size(best, replicates = 200, seed = 1),
+#'   denominator = 400000 # an invented population
+#' )
+#' table
+#' format(table)
+size_table <- function(..., level = 0.95, method = NULL, denominator = NULL, per = 1e5,
+                       strata = TRUE, digits = 3, caption = NULL) {
+  call <- environment()
+  results <- labelled_results(list(...), as.list(substitute(list(...)))[-1], call)
+  level <- check_level(level)
+  check_intervals(method, lapply(results, result_facts), call)
+  if (!is.null(caption) && !rlang::is_string(caption)) {
+    stop_argument("caption", "one string", call)
+  }
+  tables <- Map(size_rows, results, names(results), MoreArgs = list(level = level, method = method))
+  if (!is.null(denominator)) {
+    check_denominator(denominator, tables, call)
+    tables <- lapply(tables, with_rates, denominator, check_number(per, "per", 1, 1e12), call)
+  }
+  if (!check_flag(strata, "strata")) {
+    tables <- lapply(tables, function(rows) replace(rows[nrow(rows), ], "stratum", NA_character_))
+  }
+  table <- stack_rows(tables)
+  last <- c("level", "method", "status", "note")
+  structure(table[c(setdiff(names(table), last), last)], caption = caption,
+            digits = check_number(digits, "digits", 1, whole = TRUE),
+            class = c("ctmcmse_size_table", "data.frame"))
+}
+
+size_rows <- function(result, label, level, method) {
+  sizes <- withhold_doubtful(result_sizes(result, level, method), result)
+  share <- function(size) sizes$observed / size
+  columns <- c(
+    list(model = rep(label, nrow(sizes))),
+    sizes[c("stratum", "observed", "estimate", "lower", "upper")],
+    list(completeness = replace(share(sizes$estimate), sizes$estimate %in% Inf, NA),
+         completeness_lower = share(sizes$upper), completeness_upper = share(sizes$lower)),
+    sizes[c("level", "method", "status")], list(note = row_notes(sizes, result_cautions(result)))
+  )
+  plain_frame(columns, names(columns))
+}
+
+# Rcapture prints a number whatever became of its fit.
+withhold_doubtful <- function(sizes, result) {
+  if (inherits(result, "ctmcmse_rcapture") && sizes$status != "ok") {
+    sizes[c("estimate", "lower", "upper")] <- NA_real_
+  }
+  sizes
+}
+
+# Every caution belongs to the total, and one that is named by a status to its strata too.
+row_notes <- function(sizes, cautions) {
+  vapply(seq_len(nrow(sizes)), function(i) {
+    own <- i == nrow(sizes) | rlang::names2(c(cautions, character())) == sizes$status[i]
+    notes <- c(note_sentence(sizes$note[i]), cautions[own])
+    notes <- gsub("`([^`]*)`", "\\1", one_line(notes[nzchar(notes)]))
+    paste(notes, collapse = "\n")
+  }, "")
+}
+
+one_line <- function(text) {
+  gsub("[[:cntrl:]]+", " ", text)
+}
+
+check_denominator <- function(denominator, tables, call) {
+  positive <- is.numeric(denominator) && length(denominator) > 0 &&
+    all(is.finite(denominator) & denominator > 0)
+  named <- rlang::is_dictionaryish(c(denominator))
+  if (!positive || !named && length(denominator) > 1) {
+    stop_argument("denominator", "a positive number, or several named by strata or results", call)
+  }
+  known <- c(names(tables), unlist(lapply(tables, function(rows) utils::head(rows$stratum, -1))))
+  unknown <- setdiff(if (named) names(denominator), known)
+  if (length(unknown) > 0) {
+    stop_ctmcmse("argument", c(
+      paste0("`denominator` names ", name_all(unknown), ", but there is no such stratum or result."),
+      i = paste0("There are ", name_all(unique(known)), ".")
+    ), argument = "denominator", call = call)
+  }
+}
+
+with_rates <- function(rows, denominator, per, call) {
+  rows$denominator <- row_denominators(rows, denominator, call)
+  rows$per <- per
+  rows[c("rate", "rate_lower", "rate_upper")] <-
+    per * rows[c("estimate", "lower", "upper")] / rows$denominator
+  rows
+}
+
+row_denominators <- function(rows, denominator, call) {
+  parts <- utils::head(rows, -1)
+  given <- c(denominator)
+  own <- as.numeric(given[match(parts$stratum, names(given))])
+  whole <- if (is.null(names(given))) given else given[match(rows$model[1], names(given))]
+  partial <- lacks_strata(rows$note[nrow(rows)])
+  if (all(is.na(own)) && !is.na(whole)) {
+    return(c(own, if (partial) NA else as.numeric(whole)))
+  }
+  if (nrow(parts) == 0 || anyNA(own)) {
+    absent <- if (nrow(parts) == 0) rows$model else parts$stratum[is.na(own)]
+    stop_argument("denominator", paste("given for", name_all(absent), "too"), call)
+  }
+  c(own, sum(own[is.finite(parts$estimate) | !partial]))
+}
