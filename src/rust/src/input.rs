@@ -2,9 +2,11 @@
 
 use crate::terms;
 use ctmcmse_core::{
-    Criterion, Direction, Family, Likelihood, Process, Search, Sharing, Spec, Table, Term,
+    Averaging, Covariates, Criterion, Direction, Entry, Family, Form, Likelihood, People, Prior,
+    Process, Search, Sharing, Spec, Table, Term,
 };
 use extendr_api::prelude::*;
+use std::ops::Range;
 
 /// The elements of a named list.
 pub struct Fields(Vec<(&'static str, Robj)>);
@@ -17,6 +19,10 @@ impl Fields {
     pub fn get(&self, name: &str) -> &Robj {
         let field = self.0.iter().find(|(key, _)| *key == name);
         &field.unwrap_or_else(|| panic!("`{name}` is missing")).1
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.0.iter().any(|(key, value)| *key == name && !value.is_null())
     }
 
     pub fn integers(&self, name: &str) -> &[i32] {
@@ -75,26 +81,101 @@ pub fn setup(setup: &Robj) -> (Spec, Vec<Table>, Vec<Term>) {
         ("interactions", Sharing::Interactions),
         ("all", Sharing::Everything),
     ];
-    let fixed_values = fields.reals("fixed_values").iter().copied();
+    let mut fixed: Vec<(Term, f64)> = fields
+        .terms("fixed_terms")
+        .into_iter()
+        .zip(fields.reals("fixed_values").to_vec())
+        .collect();
+    for (term, value) in &mut fixed {
+        if let Term::Covariate(_, column) = *term {
+            *value *= Fields::new(fields.get("covariates")).reals("scale")[usize::from(column)];
+        }
+    }
     let spec = Spec {
         family: fields.choice("family", &families),
         process: process(fields.get("process")),
         likelihood: fields.choice("likelihood", &likelihoods),
         sharing: fields.choice("common", &sharings),
-        fixed: fields.terms("fixed_terms").into_iter().zip(fixed_values).collect(),
+        fixed,
         restarts: control.count("restarts"),
         always_restart: control.flag("always_restart"),
         iterations: control.count("max_iterations"),
+        coarse: false,
     };
-    (spec, tables(&Fields::new(fields.get("table"))), fields.terms("terms"))
+    let tables = match fields.has("covariates") {
+        true => people(&Fields::new(fields.get("covariates"))),
+        false => tables(&Fields::new(fields.get("table"))),
+    };
+    (spec, tables, fields.terms("terms"))
 }
 
 /// Rows come sorted by stratum, and every stratum has one.
 fn tables(table: &Fields) -> Vec<Table> {
     let patterns = table.integers("pattern").iter().map(|&pattern| pattern as u32);
-    let mut rows = patterns.zip(table.reals("count").iter().copied());
+    let uppers = table.reals(if table.has("upper") { "upper" } else { "count" });
+    let mut rows = patterns.zip(table.reals("count")).zip(uppers).map(|((p, &y), &u)| (p, y, u));
     let strata = table.integers("stratum").chunk_by(|a, b| a == b);
-    strata.map(|stratum| Table::new(rows.by_ref().take(stratum.len()))).collect()
+    strata.map(|stratum| Table::with_limits(rows.by_ref().take(stratum.len()))).collect()
+}
+
+/// The standardised values of some rows of a matrix `x`, row after row.
+pub fn standardised(covariates: &Fields, x: &[f64], rows: Range<usize>) -> Vec<f64> {
+    let (centres, scales) = (covariates.reals("centre"), covariates.reals("scale"));
+    let height = x.len() / scales.len();
+    let value = |i: usize, j: usize| (x[i + j * height] - centres[j]) / scales[j];
+    rows.flat_map(|i| (0..scales.len()).map(move |j| value(i, j))).collect()
+}
+
+/// The rows of `x` come sorted by `stratum` and the entries by `row`. Each row's `part` counts from
+/// 1 in its stratum.
+fn people(covariates: &Fields) -> Vec<Table> {
+    let (rows, patterns) = (covariates.integers("row"), covariates.integers("pattern"));
+    let (counts, mut first) = (covariates.reals("count"), 0);
+    let table = |stratum: &[i32]| {
+        let own = first..first + stratum.len();
+        first = own.end;
+        let parts: Vec<u32> =
+            covariates.integers("part")[own.clone()].iter().map(|&part| part as u32 - 1).collect();
+        let place = |row: usize| rows.partition_point(|&other| other as usize <= row);
+        let entry = |i: usize| Entry {
+            row: (rows[i] as usize - 1 - own.start) as u32,
+            cell: patterns[i] as u32,
+            count: counts[i],
+        };
+        let entries = (place(own.start)..place(own.end)).map(entry).collect();
+        let design = Covariates {
+            values: standardised(covariates, covariates.reals("x"), own),
+            columns: covariates.reals("scale").len(),
+            part_count: parts.iter().max().map_or(0, |&last| last as usize + 1),
+            parts,
+        };
+        Table::of_people(People::new(design.into(), entries))
+    };
+    covariates.integers("stratum").chunk_by(|a, b| a == b).map(table).collect()
+}
+
+/// A form's code is 0 if people are alike, and `steps` is 0 to go on until the average is precise.
+pub fn averaging(plan: &Fields) -> Averaging {
+    let (prior, forms) = (Fields::new(plan.get("prior")), Fields::new(plan.get("forms")));
+    let form = |(i, &code): (usize, &i32)| Form {
+        term: (code != 0).then(|| (terms::decode_all(&[code])[0], forms.reals("value")[i])),
+        weight: forms.reals("weight")[i],
+    };
+    Averaging {
+        kept: plan.terms("kept"),
+        prior: Prior {
+            rates: (prior.reals("rate_mean")[0], prior.reals("rate_sd")[0]),
+            scales: prior.reals("interaction_sd").to_vec(),
+            triple_odds: prior.reals("triple_odds")[0],
+            max_order: plan.count("max_order") as u32,
+            others: prior.reals("other_sd")[0],
+            forms: forms.integers("code").iter().enumerate().map(form).collect(),
+        },
+        most_enumerated: plan.count("most_enumerated"),
+        steps: Some(plan.count("steps")).filter(|&steps| steps > 0),
+        draws: plan.count("draws"),
+        seed: plan.reals("seed")[0] as i64 as u64,
+    }
 }
 
 pub fn search(search: &Robj) -> Search {
@@ -115,6 +196,7 @@ pub fn search(search: &Robj) -> Search {
         max_steps: fields.count("max_steps"),
         keep: fields.terms("keep"),
         directed: fields.flag("directed"),
+        screen: fields.has("screen") && fields.flag("screen"),
     }
 }
 

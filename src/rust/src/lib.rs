@@ -89,15 +89,51 @@ fn rs_shares(setup: Robj, theta: &[f64], job: Robj) -> Robj {
     })
 }
 
+/// `sums` lists the strata of each sum, whose limits follow those of the strata.
 #[extendr]
-fn rs_intervals(setup: Robj, theta: &[f64], z: f64, job: Robj) -> Robj {
+fn rs_intervals(setup: Robj, theta: &[f64], sums: List, z: f64, job: Robj) -> Robj {
     guard(|| {
         let (spec, tables, terms) = input::setup(&setup);
         let theta = input::columns(theta, terms.len());
-        let mut limits =
-            run(&job, |watch| Problem::new(&spec, tables, watch).intervals(&terms, &theta, z))?;
-        limits.strata.push(limits.total);
-        Ok(limits.strata.concat().into())
+        let strata = |sum: Robj| -> Vec<usize> {
+            sum.as_integer_slice().expect("integers").iter().map(|&s| s as usize - 1).collect()
+        };
+        let sums: Vec<Vec<usize>> = sums.values().map(strata).collect();
+        let limits = run(&job, |watch| {
+            Problem::new(&spec, tables, watch).intervals(&terms, &theta, &sums, z)
+        })?;
+        Ok([limits.strata, limits.sums].concat().concat().into())
+    })
+}
+
+/// `people` holds a `stratum`, a `pattern` and a row of `x` for each.
+#[extendr]
+fn rs_chances(setup: Robj, theta: &[f64], people: Robj, job: Robj) -> Robj {
+    guard(|| {
+        let ((spec, tables, terms), people) = (input::setup(&setup), Fields::new(&people));
+        let theta = input::columns(theta, terms.len());
+        let (strata, patterns) = (people.integers("stratum"), people.integers("pattern"));
+        let covariates = Fields::new(Fields::new(&setup).get("covariates"));
+        let values = input::standardised(&covariates, people.reals("x"), 0..strata.len());
+        let rows = values.chunks(covariates.reals("scale").len()).zip(strata).zip(patterns);
+        let people = rows.map(|((values, &s), &cell)| (s as usize - 1, cell as u32, values));
+        let chances =
+            run(&job, |watch| Problem::new(&spec, tables, watch).chances(&terms, &theta, people))?;
+        Ok(chances.concat().into())
+    })
+}
+
+/// `plan` holds what `input::averaging` reads, and the half-open range of `strata`.
+#[extendr]
+fn rs_average(setup: Robj, plan: Robj, job: Robj) -> Robj {
+    guard(|| {
+        let ((mut spec, tables, _), plan) = (input::setup(&setup), Fields::new(&plan));
+        spec.coarse = true;
+        let (averaging, range) = (input::averaging(&plan), plan.reals("strata"));
+        let strata = range[0] as usize..range[1] as usize;
+        let posteriors =
+            run(&job, |watch| Problem::new(&spec, tables, watch).average(&averaging, strata))?;
+        Ok(List::from_values(posteriors.iter().map(output::posterior)).into())
     })
 }
 
@@ -152,13 +188,9 @@ fn rs_resample(setup: Robj, plan: Robj, job: Robj) -> Robj {
             if kind == Some("jackknife") {
                 return problem.jackknife(&resampling);
             }
-            let shares = (kind == Some("parametric")).then(|| problem.shares(&terms, &theta));
-            problem.bootstrap(
-                &resampling,
-                shares.as_deref(),
-                seed,
-                range[0] as usize..range[1] as usize,
-            )
+            let parametric = kind == Some("parametric");
+            let sources = problem.sources((&terms, &theta), resampling.hidden, parametric);
+            problem.bootstrap(&resampling, &sources, seed, range[0] as usize..range[1] as usize)
         })?;
         Ok(output::replicates(&replicates))
     })
@@ -175,6 +207,8 @@ extendr_module! {
     fn rs_fit;
     fn rs_shares;
     fn rs_intervals;
+    fn rs_chances;
+    fn rs_average;
     fn rs_profile;
     fn rs_count_models;
     fn rs_select;

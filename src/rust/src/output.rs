@@ -1,7 +1,7 @@
 //! The core's results as plain R vectors. Arrays are flat, with the stratum varying slowest.
 
 use crate::terms;
-use ctmcmse_core::{Fit, Node, Replicate, Selection, Status, Term};
+use ctmcmse_core::{Fit, Node, PartFit, Posterior, Replicate, Selection, Status, Term};
 use extendr_api::prelude::*;
 
 fn reals(values: impl Iterator<Item = f64>) -> Vec<f64> {
@@ -27,7 +27,44 @@ pub fn fit(fit: &Fit) -> Robj {
         link = reals(strata().flat_map(|s| s.link.values().iter().copied())),
         shared = fit.shared_covariance.values(),
         log_likelihood = reals([fit.log_likelihood].into_iter()),
-        df = fit.df as i32
+        df = fit.df as i32,
+        parts = parts(&strata().flat_map(|s| &s.parts).collect::<Vec<_>>())
+    )
+    .into()
+}
+
+fn parts(parts: &[&PartFit]) -> Robj {
+    if parts.is_empty() {
+        return NULL.into();
+    }
+    list!(
+        seen = reals(parts.iter().map(|part| part.seen)),
+        hidden = reals(parts.iter().map(|part| part.hidden)),
+        squares = reals(parts.iter().map(|part| part.squares)),
+        heaviest = reals(parts.iter().map(|part| part.heaviest)),
+        within = reals(parts.iter().map(|part| part.within)),
+        link = reals(parts.iter().flat_map(|part| part.link.iter().copied()))
+    )
+    .into()
+}
+
+pub fn posterior(posterior: &Posterior) -> Robj {
+    let listed = || posterior.models.iter();
+    list!(
+        terms = posterior.terms.iter().map(|term| terms::encode(term.0)).collect::<Vec<_>>(),
+        term_weights = reals(posterior.terms.iter().map(|term| term.1)),
+        form_weights = &posterior.forms[..],
+        scale_weights = &posterior.scales[..],
+        models = models(listed().map(|model| &model.terms)),
+        model_forms = listed().map(|model| model.form as i32 + 1).collect::<Vec<_>>(),
+        model_weights = reals(listed().map(|model| model.weight)),
+        model_hidden = reals(listed().map(|model| model.hidden)),
+        centres = posterior.centres.concat(),
+        spreads = posterior.spreads.concat(),
+        from_prior = reals(posterior.from_prior.iter().copied()),
+        fitted = posterior.fitted as f64,
+        failed = posterior.failed as f64,
+        steps = posterior.steps as f64
     )
     .into()
 }
@@ -48,6 +85,7 @@ pub fn selection(selection: &Selection) -> Robj {
         estimate = reals(trials().map(|t| t.estimate)),
         status = trials().map(|t| status(t.status)).collect::<Vec<_>>(),
         eligible = trials().map(|t| t.score.is_finite()).collect::<Vec<_>>(),
+        screened = trials().map(|t| t.screened).collect::<Vec<_>>(),
         route = selection.route.iter().map(|&i| i as i32 + 1).collect::<Vec<_>>(),
         theta = selection.fit.theta.concat()
     )
@@ -60,7 +98,9 @@ pub fn replicates(replicates: &[Replicate]) -> Robj {
     list!(
         models = models(replicates.iter().map(|r| &r.terms)),
         estimate = reals(rows().map(|row| row.0)),
-        status = rows().map(|row| status(row.1)).collect::<Vec<_>>()
+        status = rows().map(|row| status(row.1)).collect::<Vec<_>>(),
+        parts = reals(replicates.iter().flat_map(|r| r.parts.iter().copied())),
+        deviance = reals(replicates.iter().map(|r| r.deviance))
     )
     .into()
 }

@@ -21,6 +21,8 @@ const SPECIAL: [(i32, Term); 10] = [
 const CHAO: i32 = 2100;
 const CLASS_SHARE: i32 = 2200;
 const CLASS_EFFECT: i32 = 3000;
+/// A covariate's code is minus its lists' mask, less this for its column and each before it.
+const COVARIATE: i32 = 1 << 20;
 
 pub fn decode_all(codes: &[i32]) -> Vec<Term> {
     codes.iter().map(|&code| decode(code)).collect()
@@ -33,6 +35,9 @@ fn decode(code: i32) -> Term {
     let split = |number: i32| ((number / 32) as u8, (number % 32) as u8);
     match -code {
         ..0 => Term::Lists(code as u32),
+        number @ COVARIATE.. => {
+            Term::Covariate((number % COVARIATE) as u32, (number / COVARIATE - 1) as u16)
+        }
         number @ CLASS_EFFECT.. => {
             let (class, list) = split(number - CLASS_EFFECT);
             Term::ClassEffect(class, list.checked_sub(1))
@@ -54,6 +59,7 @@ pub fn encode(term: Term) -> i32 {
         Term::Tally(Tally::Chao(from)) => -(CHAO + i32::from(from)),
         Term::ClassShare(class) => -(CLASS_SHARE + i32::from(class)),
         Term::ClassEffect(class, list) => -(CLASS_EFFECT + join(class, list.map_or(0, |j| j + 1))),
+        Term::Covariate(mask, column) => -(COVARIATE * (i32::from(column) + 1) + mask as i32),
         _ => SPECIAL.iter().find(|(_, special)| *special == term).expect("it is listed").0,
     }
 }

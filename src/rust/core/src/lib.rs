@@ -36,14 +36,18 @@ mod spec;
 
 pub use cells::markov::{Chain, Graph, Kernel, Node, Sweep, Tangent};
 pub use estimate::fit::{Fit, StratumFit};
+pub use estimate::parts::PartFit;
 pub use estimate::problem::Problem;
 pub use estimate::status::Status;
+pub use inference::average::{Averaging, Form, Posterior, Prior, Weighted};
 pub use inference::bootstrap::{Replicate, Resampling};
 pub use inference::profile::Intervals;
+pub use inference::resample::Source;
 pub use inference::search::{Criterion, Direction, ModelCount, Search, Selection, Trial};
 pub use numeric::matrix::Matrix;
 pub use numeric::watch::{Watch, with_threads};
 pub use population::cell_probabilities;
+pub use spec::people::{Covariates, Entry, People};
 pub use spec::process::Process;
 pub use spec::table::Table;
 pub use spec::term::{Frailty, Tally, Term};

@@ -2,6 +2,7 @@
 
 use crate::estimate::all_strata::{Joint, Local, total};
 use crate::estimate::one_stratum::Fitter;
+use crate::estimate::parts::PartFit;
 use crate::estimate::problem::Problem;
 use crate::estimate::status::Status;
 use crate::numeric::curvature::Curvature;
@@ -9,14 +10,20 @@ use crate::numeric::matrix::{Matrix, dot};
 use crate::numeric::solver::Stop;
 use crate::numeric::special::stirling_remainder;
 use crate::numeric::watch::map_all;
-use crate::population::HiddenCell;
-use crate::population::size_term::SizeTerm;
 use crate::population::verdict::Verdict;
+use crate::population::{HiddenCell, Model};
 use crate::spec::Likelihood;
 use crate::spec::term::Term;
 
 /// A last step this short leaves the Hessian before it good for standard errors.
 const PRECISE: f64 = 1e-8;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Care {
+    Full,
+    Quick,
+    Nearest,
+}
 
 /// The maximum of the likelihood.
 #[derive(Clone, Debug)]
@@ -55,16 +62,20 @@ pub struct StratumFit {
     pub within: Matrix,
     /// How those follow each shared coefficient.
     pub link: Matrix,
+    /// With covariates, its parts.
+    pub parts: Vec<PartFit>,
 }
 
 impl Problem<'_> {
     /// Fits the terms. `warm` is the [`Fit::theta`] of a fit of the same terms, to save time.
     pub fn fit(&self, terms: &[Term], warm: Option<&[Vec<f64>]>) -> Fit {
-        let (mut joint, mut fit) = self.maximise(terms, warm, true);
+        let (mut joint, mut fit) = self.maximise(terms, warm, Care::Full);
         let locals = joint.locals();
         let flatness = joint.limits.flatness(joint.solution.value);
         fit.shared_covariance = Curvature::new(&total(&locals).hessian, flatness).inverse;
-        for ((stratum, fitter), local) in fit.strata.iter_mut().zip(&joint.fitters).zip(&locals) {
+        for ((stratum, fitter), local) in fit.strata.iter_mut().zip(&mut joint.fitters).zip(&locals)
+        {
+            stratum.parts = fitter.part_fits(local, &joint.shared);
             stratum.add_covariance(local, &fitter.likelihood.free, &joint.shared);
             fitter.likelihood.pinned.iter().for_each(|&i| stratum.within[(i, i)] = 0.0);
         }
@@ -73,28 +84,40 @@ impl Problem<'_> {
 
     /// A fit without covariances, and with coefficients that only [`Self::fit`] can vouch for.
     pub(crate) fn quick_fit(&self, terms: &[Term], warm: Option<&[Vec<f64>]>) -> Fit {
-        self.maximise(terms, warm, false).1
+        self.maximise(terms, warm, Care::Quick).1
+    }
+
+    /// A quick fit that takes the maximum nearest to `warm`, wherever that lies, and looks no
+    /// further.
+    pub(crate) fn nearest_fit(&self, terms: &[Term], warm: &[Vec<f64>]) -> Fit {
+        self.maximise(terms, Some(warm), Care::Nearest).1
+    }
+
+    /// Each stratum's likelihood of these terms.
+    pub(crate) fn models<'t>(&'t self, terms: &'t [Term]) -> Vec<Box<dyn Model + 't>> {
+        let joint = Joint::new(self, &self.strata, terms, HiddenCell::Unknown);
+        joint.fitters.into_iter().map(|fitter| fitter.likelihood.model).collect()
     }
 
     /// For each stratum, the expected count of every possible cell at a fit's [`Fit::theta`],
     /// per person seen.
     pub fn shares(&self, terms: &[Term], theta: &[Vec<f64>]) -> Vec<Vec<f64>> {
-        let joint = Joint::new(self, &self.strata, terms, HiddenCell::Unknown);
-        map_all(joint.fitters.into_iter().zip(theta), |(mut fitter, theta)| {
-            let shares = fitter.likelihood.model.shares(theta);
+        map_all(self.models(terms).into_iter().zip(theta), |(mut model, theta)| {
+            let shares = model.shares(theta);
             self.cells.iter().map(|&cell| shares[cell as usize]).collect()
         })
     }
 
-    /// The status comes from the conditional likelihood. The multinomial one then refines the
-    /// strata that have a size, since its extra factor would give one even to a ridge.
+    /// The status comes from the conditional likelihood. The multinomial one then refines it.
     fn maximise<'t>(
         &'t self,
         terms: &'t [Term],
         warm: Option<&[Vec<f64>]>,
-        in_full: bool,
+        care: Care,
     ) -> (Joint<'t>, Fit) {
         let mut joint = Joint::new(self, &self.strata, terms, HiddenCell::Unknown);
+        let in_full = care == Care::Full;
+        joint.fitters.iter_mut().for_each(|fitter| fitter.content = care == Care::Nearest);
         if in_full {
             joint.limits.last_step = PRECISE;
             joint.fitters.iter_mut().for_each(|fitter| fitter.limits.last_step = PRECISE);
@@ -106,23 +129,14 @@ impl Problem<'_> {
         let mut verdicts = self.verdicts(&mut joint, terms, in_full);
         let likelihood = self.spec.likelihood;
         if likelihood == Likelihood::Multinomial {
-            for (fitter, verdict) in joint.fitters.iter_mut().zip(&verdicts) {
-                if verdict.as_ref().is_some_and(|verdict| verdict.odds.is_none()) {
-                    fitter.likelihood.size_term = SizeTerm::Free;
-                }
-            }
-            joint.follow(false);
-            for (fitter, verdict) in joint.fitters.iter().zip(&mut verdicts) {
-                let stops = [fitter.solution.stop, joint.solution.stop];
-                verdict.take_if(|_| stops.contains(&Stop::Failed));
-            }
+            self.refine(&mut joint, terms, &mut verdicts);
         }
         let mut log_likelihood = 0.0;
         let mut strata = Vec::with_capacity(verdicts.len());
         for ((fitter, verdict), data) in joint.fitters.iter().zip(verdicts).zip(&self.strata) {
             let stratum = StratumFit::new(fitter, verdict);
             log_likelihood +=
-                data.saturated - 0.5 * stratum.deviance + stratum.size_part(likelihood);
+                data.saturated - 0.5 * stratum.deviance + size_part(fitter, likelihood);
             strata.push(stratum);
         }
         let sizes = if likelihood == Likelihood::Conditional { 0 } else { strata.len() };
@@ -146,6 +160,17 @@ impl Joint<'_> {
     }
 }
 
+/// What turns the Poisson log-likelihood into the chosen one.
+fn size_part(fitter: &Fitter<'_>, likelihood: Likelihood) -> f64 {
+    match likelihood {
+        Likelihood::Poisson => 0.0,
+        Likelihood::Conditional => stirling_remainder(fitter.likelihood.seen),
+        Likelihood::Multinomial => {
+            stirling_remainder(fitter.likelihood.seen) - fitter.size_misfit()
+        }
+    }
+}
+
 impl StratumFit {
     fn new(fitter: &Fitter<'_>, verdict: Option<Verdict>) -> Self {
         let likelihood = &fitter.likelihood;
@@ -158,6 +183,7 @@ impl StratumFit {
             coefficients: vec![f64::NAN; likelihood.theta.len()],
             within: Matrix::default(),
             link: Matrix::default(),
+            parts: Vec::new(),
         };
         if let Some(verdict) = verdict {
             fit.status = verdict.status();
@@ -168,20 +194,6 @@ impl StratumFit {
             verdict.terms.iter().rev().for_each(|&(term, limit)| fit.coefficients[term] = limit);
         }
         fit
-    }
-
-    /// What turns the Poisson log-likelihood into the chosen one.
-    fn size_part(&self, likelihood: Likelihood) -> f64 {
-        match likelihood {
-            Likelihood::Poisson => 0.0,
-            Likelihood::Conditional => stirling_remainder(self.seen),
-            // With no bound on the size, the chance of seeing so many tends to a Poisson one.
-            Likelihood::Multinomial if !self.hidden.is_finite() => 0.0,
-            Likelihood::Multinomial => {
-                let binomial = SizeTerm::Held(self.hidden).at(self.seen, self.log_odds);
-                stirling_remainder(self.seen) - binomial.value
-            }
-        }
     }
 
     fn add_covariance(&mut self, local: &Local, free: &[usize], shared: &[usize]) {

@@ -31,7 +31,7 @@ impl Problem<'_> {
         terms: &[Term],
         in_full: bool,
     ) -> Vec<Option<Verdict>> {
-        let mut verdicts = joint.verdicts(in_full);
+        let mut verdicts = joint.verdicts(Some(in_full));
         let moderate = |(s, verdict): (usize, &Option<Verdict>)| {
             let limit =
                 verdict.as_ref().filter(|v| !v.exact)?.odds.filter(|odds| odds.is_infinite())?;
@@ -75,8 +75,14 @@ impl Problem<'_> {
 }
 
 impl Joint<'_> {
-    fn verdicts(&mut self, in_full: bool) -> Vec<Option<Verdict>> {
-        let mut verdicts = map_all(&mut self.fitters, |fitter| fitter.verdict(in_full));
+    /// The verdicts from the flat directions alone, whatever a model knows of its limits.
+    pub(super) fn flat_verdicts(&mut self) -> Vec<Option<Verdict>> {
+        self.verdicts(None)
+    }
+
+    /// `exactly` says whether exact limits are wanted in full, if they are wanted.
+    fn verdicts(&mut self, exactly: Option<bool>) -> Vec<Option<Verdict>> {
+        let mut verdicts = map_all(&mut self.fitters, |fitter| fitter.verdict(exactly));
         match self.solution.stop {
             Stop::Regular => {}
             Stop::Failed => verdicts.fill(None),
@@ -138,13 +144,15 @@ impl Drift<'_> {
 }
 
 impl Fitter<'_> {
-    fn verdict(&mut self, in_full: bool) -> Option<Verdict> {
+    fn verdict(&mut self, exactly: Option<bool>) -> Option<Verdict> {
         let mut verdict = match self.solution.stop {
             _ if self.likelihood.seen == 0.0 => {
                 Verdict { odds: Some(f64::NAN), ..Verdict::default() }
             }
             Stop::Failed => return None,
-            _ if self.is_concave() => self.likelihood.model.exact()?.verdict(in_full)?,
+            _ if self.is_concave() && exactly.is_some() => {
+                self.likelihood.model.exact()?.verdict(exactly?)?
+            }
             Stop::Regular => Verdict::default(),
             Stop::Level => {
                 let local = self.local(&[]);

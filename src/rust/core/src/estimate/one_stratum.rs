@@ -23,6 +23,8 @@ pub struct Fitter<'a> {
     /// Whether the model is of a kind that often has several maxima: one with directed terms,
     /// exit, entry or latent classes, or with nobody on some list alone.
     pub rugged: bool,
+    /// Whether any maximum that a warm start leads to will do.
+    pub content: bool,
 }
 
 impl<'a> Fitter<'a> {
@@ -70,6 +72,7 @@ impl<'a> Fitter<'a> {
             start,
             solution,
             rival: false,
+            content: false,
             rugged: stratum.lacks_single || terms.iter().copied().any(is_rugged),
         }
     }
@@ -85,7 +88,8 @@ impl<'a> Fitter<'a> {
                 .filter(|(x, _)| !x.is_finite())
                 .for_each(|(x, y)| *x = *y);
             self.solution = minimise(&mut self.likelihood, start, self.limits);
-            if self.solution.stop == Stop::Regular && !self.may_have_other_maxima() {
+            let is_sure = self.solution.stop == Stop::Regular && !self.may_have_other_maxima();
+            if is_sure || (self.content && self.solution.stop != Stop::Failed) {
                 return;
             }
         }
@@ -116,6 +120,7 @@ impl<'a> Fitter<'a> {
     }
 }
 
-fn is_rugged(term: Term) -> bool {
-    !matches!(term, Term::Lists(_) | Term::AllLists | Term::Tally(_) | Term::Frailty(_))
+/// Whether a term often gives the likelihood several maxima.
+pub fn is_rugged(term: Term) -> bool {
+    !matches!(term.target(), Term::Lists(_) | Term::AllLists | Term::Tally(_) | Term::Frailty(_))
 }

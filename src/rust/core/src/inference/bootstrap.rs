@@ -3,13 +3,12 @@
 use crate::estimate::fit::Fit;
 use crate::estimate::problem::Problem;
 use crate::estimate::status::Status;
+use crate::inference::resample::Source;
 use crate::inference::search::Search;
+use crate::numeric::random::stream;
 use crate::numeric::watch::map_all;
 use crate::spec::table::Table;
 use crate::spec::term::Term;
-use rand::{RngExt, SeedableRng};
-use rand_distr::{Binomial, Distribution};
-use rand_pcg::Pcg64;
 use std::ops::Range;
 
 /// What is done to each new table.
@@ -32,39 +31,32 @@ pub struct Replicate {
     pub strata: Vec<(f64, Status)>,
     /// The size and status of the total.
     pub total: (f64, Status),
+    /// With covariates, the size of each part of each stratum.
+    pub parts: Vec<f64>,
+    /// The deviance over all strata.
+    pub deviance: f64,
 }
 
 impl Problem<'_> {
-    /// Draws each stratum's estimated size from its cells and its hidden cell. The cells have
-    /// their counts as weights, or else the fitted `shares` from [`Self::shares`].
-    /// A replicate depends only on the seed and its own number.
+    /// Repeats the analysis on tables drawn from each stratum's source. A replicate depends only on
+    /// the seed and its own number.
     pub fn bootstrap(
         &self,
         plan: &Resampling<'_>,
-        shares: Option<&[Vec<f64>]>,
+        sources: &[Source<'_>],
         seed: u64,
         replicates: Range<usize>,
     ) -> Vec<Replicate> {
         self.watch.expect(replicates.len());
         let replicate = |number: usize| {
             let mut random = stream(seed, number);
-            let resample = |s: usize| {
-                let table = &self.strata[s].table;
-                let odds =
-                    if plan.hidden[s].is_finite() { plan.hidden[s] / table.seen } else { 0.0 };
-                let size = (table.seen * (1.0 + odds)).round() as u64;
-                let seen = binomial(size, 1.0 / (1.0 + odds), &mut random);
-                match shares.map(|shares| &shares[s]).filter(|shares| !shares[0].is_nan()) {
-                    Some(shares) => draw(seen, &self.cells, shares, &mut random),
-                    None => draw(seen, &table.cells, &table.counts, &mut random),
-                }
-            };
-            self.replicate(plan, || (0..self.strata.len()).map(resample).collect())
+            self.replicate(plan, || sources.iter().map(|source| source.draw(&mut random)).collect())
         };
         map_all(replicates, replicate).into_iter().flatten().collect()
     }
 
-    /// Leaves out one person from each cell with a count in turn, stratum by stratum.
+    /// Leaves out one person from each cell with a count in turn, stratum by stratum. The counts
+    /// must be exact, and without covariates.
     pub fn jackknife(&self, plan: &Resampling<'_>) -> Vec<Replicate> {
         let tables = || self.strata.iter().map(|stratum| &stratum.table).enumerate();
         let omissions: Vec<(usize, u32)> = tables()
@@ -103,29 +95,9 @@ impl Problem<'_> {
         let counted: Vec<bool> = plan.hidden.iter().map(|hidden| hidden.is_finite()).collect();
         let strata = fit.strata.iter().map(|s| (s.seen + s.hidden, s.status)).collect();
         self.watch.advance();
-        Some(Replicate { terms, strata, total: (fit.total(&counted), fit.status(&counted)) })
+        let total = (fit.total(&counted), fit.status(&counted));
+        let deviance = fit.strata.iter().map(|stratum| stratum.deviance).sum();
+        let parts = problem.part_sizes(&terms, &fit);
+        Some(Replicate { terms, strata, total, parts, deviance })
     }
-}
-
-/// Each replicate has its own stream and its own starting state within it.
-fn stream(seed: u64, number: usize) -> Pcg64 {
-    let mut seeder = Pcg64::seed_from_u64(seed);
-    seeder.advance(2 * number as u128);
-    Pcg64::new(seeder.random(), number as u128)
-}
-
-fn binomial(trials: u64, chance: f64, random: &mut Pcg64) -> u64 {
-    Binomial::new(trials, chance.min(1.0)).expect("the chance is within 0 and 1").sample(random)
-}
-
-/// A multinomial table, one binomial at a time from the last cell down.
-fn draw(mut people: u64, cells: &[u32], weights: &[f64], random: &mut Pcg64) -> Table {
-    let mut counts = weights.to_vec();
-    (1..counts.len()).for_each(|i| counts[i] += counts[i - 1]);
-    for (count, &weight) in counts.iter_mut().zip(weights).rev() {
-        let drawn = if weight > 0.0 { binomial(people, weight / *count, random) } else { 0 };
-        people -= drawn;
-        *count = drawn as f64;
-    }
-    Table::new(cells.iter().copied().zip(counts))
 }

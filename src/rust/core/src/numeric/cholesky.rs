@@ -58,6 +58,11 @@ impl Cholesky {
         inverse
     }
 
+    /// Of the matrix that was factored.
+    pub fn log_determinant(&self) -> f64 {
+        (0..self.size).map(|j| 2.0 * self.column(j)[0].ln()).sum()
+    }
+
     /// Column `j` of the factor, from the diagonal down.
     fn column(&self, j: usize) -> &[f64] {
         &self.lower[j * self.size..][j..self.size]

@@ -4,6 +4,8 @@
 pub mod cholesky;
 pub mod curvature;
 pub mod matrix;
+pub mod poisson_range;
+pub mod random;
 pub mod solver;
 pub mod special;
 pub mod watch;

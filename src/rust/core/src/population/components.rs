@@ -4,14 +4,22 @@
 //! *mixing* coefficients: a frailty's variance, or the shares of classes.
 
 use super::classes::Classes;
-use super::frailty;
+use super::frailty::{self, Point};
 use crate::cells::markov::Chain;
 use crate::numeric::matrix::{Matrix, add_scaled};
 use crate::spec::process::Process;
 use crate::spec::term::{Frailty, Term};
 
+/// Rcapture's rule for a normal effect has this many points, and a coarse one this many.
+const NORMAL_POINTS: usize = 20;
+const COARSE_POINTS: usize = 6;
+
 enum Kind {
     Frailty(Frailty),
+    /// A frailty whose variance is held, with that log variance and its points.
+    Coarse(Frailty, f64, Vec<Point>),
+    /// The points of a standard normal effect, which the variance stretches.
+    Normal(Vec<Point>),
     Classes(Classes),
 }
 
@@ -19,6 +27,9 @@ enum Kind {
 pub struct Component {
     class: usize,
     shift: f64,
+    /// A shift that is proportional to the square root of the variance. The cells take it as the
+    /// coefficient of the variance's term.
+    pub stretched: Option<f64>,
     pub weight: f64,
     /// The first and second derivatives of the log weight in each mixing coefficient. Both have
     /// mean 0 over the components.
@@ -38,8 +49,15 @@ pub struct Components {
 
 impl Components {
     /// `None` if these terms take people to be alike.
-    pub fn new(terms: &[Term], lists: usize) -> Option<Self> {
+    pub fn new(terms: &[Term], lists: usize, coarse: bool) -> Option<Self> {
         let frailty = terms.iter().enumerate().find_map(|(i, term)| match *term {
+            Term::Frailty(Frailty::Normal) => {
+                let points = frailty::gauss_points(Frailty::Normal, 0.0, NORMAL_POINTS);
+                Some((vec![i], Kind::Normal(points)))
+            }
+            Term::Frailty(form) if coarse => {
+                Some((vec![i], Kind::Coarse(form, f64::NAN, Vec::new())))
+            }
             Term::Frailty(form) => Some((vec![i], Kind::Frailty(form))),
             _ => None,
         });
@@ -51,24 +69,40 @@ impl Components {
 
     /// Lists the components at these coefficients.
     pub fn update(&mut self, theta: &[f64]) {
-        self.all = match &self.kind {
+        let log_variance = theta[self.mixing[0]];
+        let kind = |&Point { shift, log_weight: weight, slope, bend }: &Point| Component {
+            class: 0,
+            shift,
+            stretched: None,
+            weight,
+            slopes: vec![slope],
+            bend,
+        };
+        self.all = match &mut self.kind {
             Kind::Frailty(form) => {
                 let each = self.lists as f64 / self.main_effects.len() as f64;
                 let rate = each * self.main_effects.iter().map(|&i| theta[i].exp()).sum::<f64>();
-                let points = frailty::points(*form, theta[self.mixing[0]], self.lists, rate);
-                let component = |frailty::Point { shift, log_weight, slope, bend }| Component {
-                    class: 0,
-                    shift,
-                    weight: log_weight,
-                    slopes: vec![slope],
-                    bend,
+                frailty::points(*form, log_variance, self.lists, rate).iter().map(kind).collect()
+            }
+            Kind::Coarse(form, known, points) => {
+                if *known != log_variance {
+                    *points = frailty::gauss_points(*form, log_variance, COARSE_POINTS);
+                    *known = log_variance;
+                }
+                points.iter().map(kind).collect()
+            }
+            Kind::Normal(points) => {
+                let stretch = |point: &Point| Component {
+                    shift: 0.0,
+                    stretched: Some((0.5 * log_variance).exp() * point.shift),
+                    ..kind(point)
                 };
-                points.into_iter().map(component).collect()
+                points.iter().map(stretch).collect()
             }
             Kind::Classes(classes) => {
                 let component = |(class, weight)| {
                     let slopes = (1..=self.mixing.len()).map(|c| f64::from(c == class)).collect();
-                    Component { class, shift: 0.0, weight, slopes, bend: 0.0 }
+                    Component { class, shift: 0.0, stretched: None, weight, slopes, bend: 0.0 }
                 };
                 classes.log_shares(theta).into_iter().enumerate().map(component).collect()
             }
@@ -99,6 +133,7 @@ impl Components {
         for (&i, &source) in self.main_effects.iter().zip(self.effects_of(component)) {
             own[i] = theta[source] + component.shift;
         }
+        own[self.mixing[0]] = component.stretched.unwrap_or(0.0);
         own
     }
 
@@ -109,7 +144,8 @@ impl Components {
         }
         let is_of_another = match &self.kind {
             Kind::Classes(classes) => classes.effects.iter().flatten().any(|&i| i == term),
-            Kind::Frailty(_) => false,
+            Kind::Normal(_) => return Some(term),
+            _ => false,
         };
         (!is_of_another && !self.mixing.contains(&term)).then_some(term)
     }
@@ -140,7 +176,7 @@ impl Components {
     fn effects_of(&self, component: &Component) -> &[usize] {
         match &self.kind {
             Kind::Classes(classes) => &classes.effects[component.class],
-            Kind::Frailty(_) => &self.main_effects,
+            _ => &self.main_effects,
         }
     }
 }
@@ -148,7 +184,7 @@ impl Components {
 /// The chance of every set of lists at `time`, over all the people of a Markov model.
 pub fn cell_probabilities(process: &Process, terms: &[Term], theta: &[f64], time: f64) -> Vec<f64> {
     let of_one = |theta: &[f64]| Chain::new(process, terms, theta).cell_probabilities(time);
-    let Some(mut components) = Components::new(terms, process.lists()) else {
+    let Some(mut components) = Components::new(terms, process.lists(), false) else {
         return of_one(theta);
     };
     // The points of a frailty depend on the rates only through their product with the time.

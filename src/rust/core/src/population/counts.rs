@@ -4,48 +4,64 @@ use super::{Model, Point, weigh};
 use crate::cells::{Cells, HIDDEN, REST};
 use crate::numeric::matrix::{Matrix, dot};
 use crate::numeric::solver::Derivatives;
-use crate::spec::table::Table;
 
 const LEAST_HIDDEN: f64 = 1e-100;
 
-pub struct Counts<'a, C> {
-    table: &'a Table,
+pub struct Counts<C> {
+    /// The count in each of the table's cells, which may be changed before any derivative.
+    pub counts: Vec<f64>,
     cells: C,
     /// The chance of each slot, and that of being seen.
     chances: Vec<f64>,
     total: f64,
     /// The objective's derivative in the chance of each slot.
     weights: Vec<f64>,
+    /// After derivatives: those of the log chance of each cell, and of being seen.
     scores: Matrix,
+    total_score: Vec<f64>,
+    weighted_scores: Matrix,
 }
 
-impl<'a, C: Cells> Counts<'a, C> {
-    pub fn new(table: &'a Table, cells: C) -> Self {
-        let (chances, weights) = Default::default();
-        Self { table, cells, chances, total: 0.0, weights, scores: Matrix::default() }
+impl<C: Cells> Counts<C> {
+    pub fn new(counts: Vec<f64>, cells: C) -> Self {
+        let (chances, weights, scores, total_score, weighted_scores) = Default::default();
+        Self { counts, cells, chances, total: 0.0, weights, scores, total_score, weighted_scores }
+    }
+
+    /// At the last point evaluated, the share of those seen who are in one of the table's cells,
+    /// or with the number of cells for `slot`, in any other.
+    pub fn share(&self, slot: usize) -> f64 {
+        self.chances[slot] / self.total
+    }
+
+    /// At the last point differentiated, the gradient of the log of a cell's share.
+    pub fn share_score(&self, slot: usize) -> Vec<f64> {
+        (0..).zip(&self.total_score).map(|(j, total)| self.scores[(slot, j)] - total).collect()
     }
 
     fn per_hidden(&self) -> f64 {
-        let hidden = self.chances[self.table.cells.len() + HIDDEN];
+        let hidden = self.chances[self.counts.len() + HIDDEN];
         if hidden > LEAST_HIDDEN { 1.0 / hidden } else { 0.0 }
     }
 
-    /// The objective is `-sum y ln p + (n - slope) ln total + slope ln hidden`.
-    fn weigh_slots(&mut self, slope: f64) {
-        let per_seen = (self.table.seen - slope) / self.total;
-        let observed = self.table.counts.iter().zip(&self.chances);
+    /// The objective is `-sum y ln p + (n - slope) ln total + slope ln hidden`. Returns `n`.
+    fn weigh_slots(&mut self, slope: f64) -> f64 {
+        let seen: f64 = self.counts.iter().sum();
+        let per_seen = (seen - slope) / self.total;
+        let weight = |(&y, p): (&f64, &f64)| if y == 0.0 { per_seen } else { per_seen - y / p };
         let others = [per_seen, slope * self.per_hidden()];
         self.weights.clear();
-        self.weights.extend(observed.map(|(y, p)| per_seen - y / p).chain(others));
+        self.weights.extend(self.counts.iter().zip(&self.chances).map(weight).chain(others));
+        seen
     }
 }
 
-impl<C: Cells> Model for Counts<'_, C> {
+impl<C: Cells> Model for Counts<C> {
     fn evaluate(&mut self, theta: &[f64]) -> Point {
         self.chances.clear();
         self.chances.extend_from_slice(self.cells.evaluate(theta));
-        let (cells, others) = self.chances.split_at(self.table.cells.len());
-        let (misfit, total) = weigh(self.table, cells, others[REST]);
+        let (cells, others) = self.chances.split_at(self.counts.len());
+        let (misfit, total) = weigh(&self.counts, cells, others[REST]);
         self.total = total;
         Point { misfit, log_odds: (others[HIDDEN].max(LEAST_HIDDEN) / total).ln() }
     }
@@ -62,24 +78,30 @@ impl<C: Cells> Model for Counts<'_, C> {
         out: &mut Derivatives,
         odds: &mut [f64],
     ) {
-        self.weigh_slots(slope);
-        let (cells, per_hidden) = (self.table.cells.len(), self.per_hidden());
-        let observed = self.table.counts.iter().zip(&self.chances);
-        let scales: Vec<f64> = observed.map(|(y, p)| y.sqrt() / p).collect();
-        let mut total_score = vec![0.0; free.len()];
+        let seen = self.weigh_slots(slope);
+        let (cells, per_hidden) = (self.counts.len(), self.per_hidden());
+        let inverse = |&p: &f64| if p > 1e-300 { 1.0 / p } else { 0.0 };
+        let inverses: Vec<f64> = self.chances[..cells].iter().map(inverse).collect();
         let mut hidden_score = vec![0.0; free.len()];
+        self.total_score.resize(free.len(), 0.0);
         self.cells.differentiate(free, &self.weights, &mut self.scores, &mut out.hessian);
+        self.weighted_scores.reset(cells, free.len());
         for j in 0..free.len() {
             let scores = self.scores.column_mut(j);
             out.gradient[j] = dot(&self.weights, scores);
-            total_score[j] = scores[..=cells + REST].iter().sum::<f64>() / self.total;
+            self.total_score[j] = scores[..=cells + REST].iter().sum::<f64>() / self.total;
             hidden_score[j] = scores[cells + HIDDEN] * per_hidden;
-            odds[j] = hidden_score[j] - total_score[j];
-            scores.iter_mut().zip(&scales).for_each(|(score, scale)| *score *= scale);
+            odds[j] = hidden_score[j] - self.total_score[j];
+            let weighted = self.weighted_scores.column_mut(j).iter_mut().zip(&self.counts);
+            for ((score, inverse), (weighted, y)) in scores.iter_mut().zip(&inverses).zip(weighted)
+            {
+                *score *= inverse;
+                *weighted = y * *score;
+            }
         }
         let scores = self.scores.view().subrows(0, cells);
-        out.hessian.add_product(scores.transpose(), scores);
-        out.hessian.add_outer(slope - self.table.seen, &total_score);
+        out.hessian.add_product(scores.transpose(), self.weighted_scores.view());
+        out.hessian.add_outer(slope - seen, &self.total_score);
         out.hessian.add_outer(-slope, &hidden_score);
     }
 

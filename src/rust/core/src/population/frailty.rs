@@ -2,7 +2,12 @@
 //!
 //! The rule converges geometrically for smooth functions, whatever the rates. Its points do not
 //! depend on the variance as far as derivatives go: those come from the weights.
+//!
+//! A Gauss rule has far fewer points, which move with the variance. It defines the normal effect,
+//! as in Rcapture, and serves wherever a frailty need only be roughly of its form.
 
+use crate::numeric::curvature::eigen;
+use crate::numeric::matrix::Matrix;
 use crate::spec::term::Frailty;
 
 /// Points that matter less than `exp(-NEGLIGIBLE)` to every cell are left out.
@@ -33,7 +38,7 @@ struct Density {
 impl Density {
     /// Past its largest log variance, a form stays as it is. That bounds the number of points.
     fn new(form: Frailty, log_variance: f64) -> Self {
-        let largest = if form == Frailty::Normal { 6.0 } else { 50.0 };
+        let largest = 50.0;
         let variance = log_variance.min(largest).exp();
         let (spread, growth) = if form == Frailty::LogNormal {
             let (spread, slope) = (variance.ln_1p(), variance / (1.0 + variance));
@@ -106,6 +111,43 @@ pub fn points(form: Frailty, log_variance: f64, lists: usize, rate: f64) -> Vec<
     points
 }
 
+/// The multipliers and weights of a lognormal, good to rounding for its moments up to `order`.
+pub fn fine_lognormal(variance: f64, order: usize) -> Vec<(f64, f64)> {
+    let (sigma, step) = (variance.ln_1p().sqrt(), 0.2);
+    let normals = (-45..).map(|i| step * f64::from(i));
+    let point = |x: f64| {
+        let density = (-0.5 * x * x).exp() / std::f64::consts::TAU.sqrt();
+        ((sigma * (x - 0.5 * sigma)).exp(), step * density)
+    };
+    normals.take_while(|&x| x < 9.0 + order as f64 * sigma).map(point).collect()
+}
+
+/// The Gauss rule with this many points, by Golub and Welsch's method.
+pub fn gauss_points(form: Frailty, log_variance: f64, points: usize) -> Vec<Point> {
+    let variance = log_variance.max(LEAST_LOG_VARIANCE).exp();
+    // The recurrence of the standardised variable, which is Hermite's as its skew goes to 0.
+    let skew = if form == Frailty::Gamma { variance.sqrt() } else { 0.0 };
+    let (roots, vectors) = eigen(&Matrix::from_fn(points, points, |i, j| {
+        let n = i.max(j) as f64;
+        match i.abs_diff(j) {
+            0 => 2.0 * n * skew,
+            1 => (n * (1.0 + (n - 1.0) * skew * skew)).sqrt(),
+            _ => 0.0,
+        }
+    }));
+    let shift = |root: f64| match form {
+        Frailty::Gamma => (skew * root).ln_1p(),
+        Frailty::LogNormal => variance.ln_1p().sqrt() * root - 0.5 * variance.ln_1p(),
+        Frailty::Normal => variance.sqrt() * root,
+    };
+    let point = |(j, root): (usize, f64)| Point {
+        shift: shift(root),
+        log_weight: 2.0 * vectors[(0, j)].abs().ln(),
+        ..Point::default()
+    };
+    roots.into_iter().enumerate().map(point).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -130,6 +172,14 @@ mod tests {
                 }
             }
         }
+    }
+
+    #[test]
+    fn gauss_points_give_the_first_moments() {
+        let gamma = gauss_points(Frailty::Gamma, 0.5_f64.ln(), 4);
+        assert!((mean(&gamma, |z| z.powi(3)) - 1.5 * 2.0).abs() < 1e-12);
+        let normal = gauss_points(Frailty::Normal, 4.0_f64.ln(), 20);
+        assert!((mean(&normal, |z| z.ln().powi(4)) - 3.0 * 16.0).abs() < 1e-11);
     }
 
     #[test]

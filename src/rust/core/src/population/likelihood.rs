@@ -78,7 +78,10 @@ mod tests {
     use crate::numeric::solver::{Derivatives, Objective};
     use crate::population::HiddenCell;
     use crate::population::size_term::SizeTerm;
-    use crate::{Family, Frailty, Problem, Process, Spec, Table, Tally, Term, Watch};
+    use crate::{
+        Covariates, Entry, Family, Frailty, People, Problem, Process, Spec, Table, Tally, Term,
+        Watch,
+    };
     use rand::{RngExt, SeedableRng};
     use rand_pcg::Pcg64;
 
@@ -106,6 +109,15 @@ mod tests {
             (3, _) => class(1).chain(class(2)).collect(),
             _ => Vec::new(),
         }
+    }
+
+    fn with_covariates(table: &Table, random: &mut Pcg64) -> Table {
+        let values = (0..6).map(|_| random.random_range(-0.5..0.5)).collect();
+        let covariates = Covariates { values, columns: 2, parts: vec![0; 3], part_count: 1 };
+        let entry = |(cell, count)| Entry { row: random.random_range(0..3), cell, count };
+        let mut entries: Vec<Entry> = table.rows().map(entry).collect();
+        entries.sort_by_key(|entry| entry.row);
+        Table::of_people(People::new(covariates.into(), entries))
     }
 
     fn check_derivatives(objective: &mut dyn Objective, x: &[f64], case: u64) {
@@ -144,9 +156,25 @@ mod tests {
                 terms.retain(|term| matches!(term, Term::Lists(_)));
             }
             terms.extend(heterogeneity(spec.family, spec.process.lists(), case / 4));
+            if terms.contains(&Term::AllLists) {
+                terms.retain(|term| term.order() != 1);
+            }
             let counts = spec.process.cells().map(|c| (c, f64::from(random.random_range(-2..9))));
-            let watch = Watch::default();
-            let problem = Problem::new(&spec, vec![Table::new(counts)], &watch);
+            let (mut table, watch) = (Table::new(counts), Watch::default());
+            if case % 5 == 1 {
+                table = with_covariates(&table, &mut random);
+                terms.extend(
+                    [(0, 0), (0b1, 0), (0b1, 1), (0b101, 1)].map(|(m, j)| Term::Covariate(m, j)),
+                );
+            } else if case % 5 == 2 && case % 3 == 0 {
+                let limits = |(cell, count): (u32, f64)| match cell % 3 {
+                    0 => (cell, count, f64::INFINITY),
+                    1 => (cell, (count - 2.0).max(0.0), count + 1.0),
+                    _ => (cell, count, count),
+                };
+                table = Table::with_limits(table.rows().map(limits));
+            }
+            let problem = Problem::new(&spec, vec![table], &watch);
             let held = vec![None; terms.len()];
             let mut fitter =
                 Fitter::new(&problem, &problem.strata[0], &terms, &held, HiddenCell::Unknown);

@@ -8,7 +8,7 @@ use crate::numeric::matrix::{Matrix, add_scaled, dot};
 
 pub struct Mixture<C> {
     components: Components,
-    cells: C,
+    pub cells: C,
     theta: Vec<f64>,
     chances: Vec<f64>,
     /// One component's derivatives.
@@ -26,6 +26,13 @@ impl<C: Cells> Mixture<C> {
     fn acting(&self, component: &Component, free: &[usize]) -> (Vec<usize>, Vec<usize>) {
         let target = |(place, &term)| Some((place, self.components.target(component, term)?));
         free.iter().enumerate().filter_map(target).unzip()
+    }
+
+    /// A shift that the variance stretches, with its place among the `targets`. Its derivative in
+    /// the log variance is half of it.
+    fn stretched(&self, component: &Component, targets: &[usize]) -> Option<(usize, f64)> {
+        let place = targets.iter().position(|&term| term == self.components.mixing[0]);
+        place.zip(component.stretched)
     }
 
     /// Each mixing coefficient that is free: its number, and its place among `free`.
@@ -51,6 +58,9 @@ impl<C: Cells> Cells for Mixture<C> {
             let value = dot(self.cells.evaluate(&own), weights);
             let mut slopes = vec![0.0; targets.len()];
             self.cells.pull_back(&targets, weights, &mut slopes);
+            if let Some((j, shift)) = self.stretched(component, &targets) {
+                slopes[j] *= 0.5 * shift;
+            }
             for (&place, slope) in places.iter().zip(slopes) {
                 gradient[place] += component.weight * slope;
             }
@@ -84,6 +94,14 @@ impl<C: Cells> Cells for Mixture<C> {
             }
             self.hessian.reset(targets.len(), targets.len());
             self.cells.differentiate(&targets, weights, &mut self.scores, &mut self.hessian);
+            if let Some((j, shift)) = self.stretched(component, &targets) {
+                self.scores.column_mut(j).iter_mut().for_each(|score| *score *= 0.5 * shift);
+                for i in 0..targets.len() {
+                    self.hessian[(i, j)] *= 0.5 * shift;
+                    self.hessian[(j, i)] *= 0.5 * shift;
+                }
+                self.hessian[(j, j)] += 0.5 * dot(weights, self.scores.column(j));
+            }
             for (j, &place) in places.iter().enumerate() {
                 add_scaled(scores.column_mut(place), component.weight, self.scores.column(j));
                 for (&other, bend) in places.iter().zip(self.hessian.column(j)) {

@@ -3,22 +3,27 @@
 //! A *population* is a weighted set of *components*, each a chain or a log-linear model from
 //! [`crate::cells`]. An *observation* is a count of a sum of their cells. Where people differ unseen,
 //! `components` lists the kinds of person, from `frailty` or `classes`, and `mixture` sums their
-//! cells. `stratum` puts the pieces together into a [`Model`], which is all that estimation sees.
+//! cells, which `frail_chain` can often do in one sweep. The observations are exact `counts`, counts
+//! within `ranges`, or people with `covariates`. `stratum` puts the pieces together into a [`Model`], which is all that estimation sees.
 
 pub mod classes;
 mod components;
 mod counts;
+mod covariates;
+mod frail_chain;
 mod frailty;
+mod frailty_rule;
 pub mod likelihood;
 mod mixture;
+mod ranges;
 pub mod size_term;
 pub mod stratum;
 mod sufficient;
 pub mod verdict;
 
+use crate::numeric::poisson_range::Range;
 use crate::numeric::solver::Derivatives;
 use crate::numeric::special::misfit;
-use crate::spec::table::Table;
 pub use components::cell_probabilities;
 use verdict::Verdict;
 
@@ -36,6 +41,21 @@ pub struct Point {
     pub misfit: f64,
     /// The log odds of being hidden.
     pub log_odds: f64,
+}
+
+/// The size of some of the people with covariates.
+#[derive(Clone, Debug, Default)]
+pub struct Part {
+    /// The number seen.
+    pub seen: f64,
+    /// The sum of their odds of being hidden.
+    pub hidden: f64,
+    /// The sum of the squares of those odds.
+    pub squares: f64,
+    /// The sum of the five largest.
+    pub heaviest: f64,
+    /// The gradient of the number hidden.
+    pub gradient: Vec<f64>,
 }
 
 /// A kind of model, bound to its terms and one table.
@@ -59,6 +79,16 @@ pub trait Model: Send {
     /// The expected count per person seen of every set of lists, the empty one included.
     fn shares(&mut self, theta: &[f64]) -> Vec<f64>;
 
+    /// The same for people with these values of any covariates.
+    fn shares_given(&mut self, theta: &[f64], _values: &[f64]) -> Vec<f64> {
+        self.shares(theta)
+    }
+
+    /// At the last point evaluated, the parts of a table with covariates.
+    fn parts(&mut self, _free: &[usize]) -> Option<Vec<Part>> {
+        None
+    }
+
     /// What the pattern of zeros settles before any fitting, for a model whose likelihood is
     /// concave. Such a model has one maximum. Any other must be fitted to learn its limits, and may
     /// need several starts.
@@ -79,10 +109,10 @@ pub trait Exact {
 
 /// Half the deviance and the total weight, from weights of the cells in which somebody was
 /// seen and the summed weight of the other cells that can be seen.
-fn weigh(table: &Table, weights: &[f64], rest: f64) -> (f64, f64) {
+fn weigh(counts: &[f64], weights: &[f64], rest: f64) -> (f64, f64) {
     let total = weights.iter().sum::<f64>() + rest;
-    let scale = table.seen / total;
-    let cells = table.counts.iter().zip(weights);
+    let scale = counts.iter().sum::<f64>() / total;
+    let cells = counts.iter().zip(weights);
     let sum = cells.map(|(&y, weight)| misfit(y, weight * scale)).sum::<f64>() + rest * scale;
     (if sum.is_nan() { f64::INFINITY } else { sum }, total)
 }

@@ -3,7 +3,10 @@
 
 use super::components::Components;
 use super::counts::Counts;
+use super::covariates::{AnyCells, LogLinearRows, WithCovariates};
+use super::frail_chain::FrailChain;
 use super::mixture::Mixture;
+use super::ranges::Ranges;
 use super::sufficient::Sufficient;
 use super::{HiddenCell, Model};
 use crate::cells::Cells;
@@ -74,39 +77,68 @@ impl Stratum {
         (theta, own): (&[f64], &[usize]),
         hidden: HiddenCell,
     ) -> Box<dyn Model + 'a> {
-        let table = &self.table;
+        let (table, lists) = (&self.table, spec.process.lists());
+        let components = move || Components::new(terms, lists, spec.coarse);
+        let mixed = move || components().expect("the terms have components");
+        let is_mixed = terms.iter().any(|t| matches!(t, Term::Frailty(_)) || t.is_of_class());
         match &self.layout {
             Layout::Markov(graph) => {
-                let chain = Markov::new(&spec.process, terms, &table.cells, graph, watch);
-                self.observe(spec, terms, chain)
+                let chain = move || Markov::new(&spec.process, terms, &table.cells, graph, watch);
+                let mixture = move || Mixture::new(mixed(), chain());
+                let frailty = |(i, term): (usize, &Term)| match *term {
+                    Term::Frailty(form) => Some((i, form)),
+                    _ => None,
+                };
+                match terms.iter().enumerate().find_map(frailty) {
+                    Some(frailty) => {
+                        self.observe(terms, watch, move || FrailChain::new(mixture(), frailty))
+                    }
+                    None if is_mixed => self.observe(terms, watch, mixture),
+                    None => self.observe(terms, watch, chain),
+                }
             }
-            Layout::LogLinear { empty, .. }
-                if terms.iter().any(|term| !matches!(term, Term::Lists(_))) =>
+            Layout::LogLinear { margins, empty }
+                if table.is_plain() && terms.iter().all(|term| matches!(term, Term::Lists(_))) =>
             {
-                let lists = spec.process.lists();
-                self.observe(spec, terms, LogLinear::new(lists, terms, &table.cells, empty))
-            }
-            Layout::LogLinear { margins, empty } => {
                 let mut empty = empty.clone();
                 for (term, _) in terms.iter().zip(theta).filter(|(_, value)| value.is_infinite()) {
                     empty.retain(|&cell| !within(term.mask(), cell));
                 }
                 Box::new(Sufficient::new(terms, own, (table, margins), empty, hidden))
             }
+            Layout::LogLinear { empty, .. } => {
+                let make = move || LogLinear::new(lists, terms, &table.cells, empty);
+                match &table.people {
+                    Some(people) if LogLinearRows::<()>::suits(terms, lists) => {
+                        let mut possible = vec![false; 1 << lists];
+                        table.cells.iter().chain(empty).for_each(|&c| possible[c as usize] = true);
+                        let general = AnyCells { people, terms, cells: &table.cells, make };
+                        let rows = LogLinearRows::new(people, terms, possible, general);
+                        Box::new(WithCovariates::new(people, rows, watch))
+                    }
+                    _ if is_mixed => {
+                        self.observe(terms, watch, move || Mixture::new(mixed(), make()))
+                    }
+                    _ => self.observe(terms, watch, make),
+                }
+            }
         }
     }
 
-    /// The counts, as observations of a population made of these cells.
-    fn observe<'a>(
+    /// The table, as observations of a population with the cells that `make` gives.
+    fn observe<'a, C: Cells + 'a>(
         &'a self,
-        spec: &Spec,
         terms: &'a [Term],
-        cells: impl Cells + 'a,
+        watch: &'a Watch,
+        make: impl Fn() -> C + Send + Sync + 'a,
     ) -> Box<dyn Model + 'a> {
-        match Components::new(terms, spec.process.lists()) {
-            Some(components) => Box::new(Counts::new(&self.table, Mixture::new(components, cells))),
-            None => Box::new(Counts::new(&self.table, cells)),
+        let table = &self.table;
+        if let Some(people) = &table.people {
+            let rows = AnyCells { people, terms, cells: &table.cells, make };
+            return Box::new(WithCovariates::new(people, rows, watch));
         }
+        let counts = Counts::new(table.counts.clone(), make());
+        if table.is_plain() { Box::new(counts) } else { Box::new(Ranges::new(table, counts)) }
     }
 
     /// Where a fit starts: independent lists, a little exit, entry and frailty, and each class

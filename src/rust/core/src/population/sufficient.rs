@@ -111,7 +111,7 @@ impl Model for Sufficient<'_> {
             self.weights.extend(cells.iter().map(|&cell| self.lattice[cell as usize]));
         }
         let (observed, empty) = self.weights.split_at(self.table.cells.len());
-        let (misfit, total) = weigh(self.table, observed, empty.iter().sum());
+        let (misfit, total) = weigh(&self.table.counts, observed, empty.iter().sum());
         self.total = total;
         Point { misfit, log_odds: -total.ln() }
     }

@@ -4,6 +4,7 @@
 //! A *cell* is the set of lists that a person ends up on, as a bit mask. The empty set is the
 //! *hidden* cell, whose count is the thing to estimate.
 
+pub mod people;
 pub mod process;
 pub mod table;
 pub mod term;
@@ -61,6 +62,8 @@ pub struct Spec {
     pub always_restart: bool,
     /// The most iterations from one start.
     pub iterations: usize,
+    /// Whether a frailty of known variance may be taken as a few kinds of person.
+    pub coarse: bool,
 }
 
 impl Spec {
@@ -75,6 +78,7 @@ impl Spec {
             restarts: 2,
             always_restart: false,
             iterations: 300,
+            coarse: false,
         }
     }
 

@@ -1,28 +1,68 @@
 //! The people seen in one stratum.
 
+use crate::numeric::poisson_range::Range;
 use crate::numeric::special::stirling_remainder;
+use crate::spec::people::People;
 use crate::spec::term::within;
 
-/// The cells in which somebody was seen, in order, with their counts.
+/// The cells in which somebody was seen, or may have been, in order, with their counts.
 #[derive(Clone, Debug)]
 pub struct Table {
     pub(crate) cells: Vec<u32>,
+    /// Where a count is known only within limits, this is the lower.
     pub(crate) counts: Vec<f64>,
     pub(crate) seen: f64,
+    /// The position and limits of each such count, in order.
+    pub(crate) ranges: Vec<(usize, Range)>,
+    /// The same people by their covariates, if they have any.
+    pub(crate) people: Option<People>,
 }
 
 impl Table {
     /// Takes cells in increasing order, each once. Those with no count are left out.
     pub fn new(rows: impl IntoIterator<Item = (u32, f64)>) -> Self {
-        let (cells, counts): (Vec<u32>, Vec<f64>) =
-            rows.into_iter().filter(|&(_, count)| count > 0.0).unzip();
+        Self::with_limits(rows.into_iter().map(|(cell, count)| (cell, count, count)))
+    }
+
+    /// Likewise, with a lower and an upper limit on each count.
+    pub fn with_limits(rows: impl IntoIterator<Item = (u32, f64, f64)>) -> Self {
+        let (mut cells, mut counts, mut ranges) = (Vec::new(), Vec::new(), Vec::new());
+        for (cell, lower, upper) in rows.into_iter().filter(|&(_, _, upper)| upper > 0.0) {
+            if upper > lower {
+                ranges.push((cells.len(), Range { lower, upper }));
+            }
+            cells.push(cell);
+            counts.push(lower);
+        }
         assert!(cells.is_sorted_by(|a, b| a < b) && cells.first() != Some(&0));
-        let seen = counts.iter().sum();
-        Self { cells, counts, seen }
+        Self { cells, seen: counts.iter().sum(), counts, ranges, people: None }
+    }
+
+    /// The table of people with covariates.
+    pub fn of_people(people: People) -> Self {
+        let pooled = Self::new(people.pooled());
+        Self { people: Some(people), ..pooled }
     }
 
     pub(crate) fn rows(&self) -> impl Iterator<Item = (u32, f64)> {
         self.cells.iter().copied().zip(self.counts.iter().copied())
+    }
+
+    /// Each cell with the limits on its count.
+    pub(crate) fn limits(&self) -> Vec<(u32, f64, f64)> {
+        let mut rows: Vec<_> = self.rows().map(|(cell, count)| (cell, count, count)).collect();
+        self.ranges.iter().for_each(|&(slot, range)| rows[slot].2 = range.upper);
+        rows
+    }
+
+    /// Whether the counts are exact, and all that is known of the people.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.ranges.is_empty() && self.people.is_none()
+    }
+
+    /// The number of parts whose sizes are wanted.
+    pub(crate) fn parts(&self) -> usize {
+        self.people.as_ref().map_or(1, |people| people.covariates.part_count)
     }
 
     /// How many people are on all of these lists.
@@ -31,14 +71,22 @@ impl Table {
         rows.map(|(_, count)| count).sum()
     }
 
-    /// Whether anybody is on all of these lists.
+    /// Whether anybody is on all of these lists, or may be.
     pub(crate) fn overlaps(&self, lists: u32) -> bool {
         self.cells.iter().any(|&cell| within(lists, cell))
     }
 
-    /// The Poisson log-likelihood of a perfect fit.
+    /// The Poisson log-likelihood of a perfect fit. With covariates, its constant is chosen so that
+    /// a model in which they do nothing has the log-likelihood of the pooled table.
     pub(crate) fn saturated(&self) -> f64 {
-        -self.counts.iter().map(|&y| stirling_remainder(y)).sum::<f64>()
+        let exact: f64 = self.counts.iter().map(|&y| -stirling_remainder(y)).sum();
+        let wider =
+            |&(_, range): &(usize, Range)| range.saturated() + stirling_remainder(range.lower);
+        let explained = self.people.as_ref().map_or(0.0, |people| {
+            let pooled: f64 = self.counts.iter().map(|y| y * (y / self.seen).ln()).sum();
+            people.saturated() - pooled
+        });
+        exact + self.ranges.iter().map(wider).sum::<f64>() + explained
     }
 
     /// Each list's chance of recording a person if the lists were independent, kept away

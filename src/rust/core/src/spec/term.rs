@@ -26,6 +26,9 @@ pub enum Term {
     ClassEffect(u8, Option<u8>),
     /// The log of a latent class's share over that of the first.
     ClassShare(u8),
+    /// The slope of a coefficient in a column of covariates. It holds that coefficient's lists, or
+    /// none for one slope of all the main effects, and the column.
+    Covariate(u32, u16),
 }
 
 /// The distribution of a personal effect.
@@ -76,6 +79,15 @@ impl Term {
         }
     }
 
+    /// The term that a covariate modifies. Any other is its own.
+    pub fn target(self) -> Term {
+        match self {
+            Term::Covariate(0, _) => Term::AllLists,
+            Term::Covariate(mask, _) => Term::Lists(mask),
+            _ => self,
+        }
+    }
+
     /// How many lists the term involves.
     pub fn order(self) -> u32 {
         self.mask().count_ones()
@@ -103,7 +115,7 @@ impl Term {
 
     /// Whether the term describes how lists depend on each other, and not how many they record.
     pub(crate) fn is_dependence(self) -> bool {
-        self.is_interaction() || matches!(self, Term::Frailty(_) | Term::Tally(_))
+        self.target().is_interaction() || matches!(self, Term::Frailty(_) | Term::Tally(_))
     }
 
     fn sort_key(self) -> (u8, u32, u32) {
@@ -121,6 +133,9 @@ impl Term {
             Term::Tally(Tally::Chao(from)) => (6, 3, from.into()),
             Term::ClassEffect(class, list) => (7, class.into(), list.map_or(0, |j| 1 + j as u32)),
             Term::ClassShare(class) => (8, class.into(), 0),
+            Term::Covariate(mask, column) => {
+                (9 + mask.count_ones() as u8, !mask.reverse_bits(), column.into())
+            }
         }
     }
 }

@@ -18,9 +18,10 @@ enum Column {
 impl Column {
     fn new(term: Term, lists: usize) -> Self {
         let tallies = 0..=lists as u32;
-        match term {
+        match term.target() {
             Term::Lists(mask) => Column::Holds(mask),
-            Term::AllLists => Column::ByTally(tallies.map(f64::from).collect()),
+            // In one kind of person, a frailty's coefficient is that person's shift.
+            Term::AllLists | Term::Frailty(_) => Column::ByTally(tallies.map(f64::from).collect()),
             Term::Tally(tally) => Column::ByTally(tallies.map(|t| tally.at(t)).collect()),
             _ => Column::ByTally(vec![0.0; lists + 1]),
         }
@@ -98,7 +99,7 @@ impl Cells for LogLinear<'_> {
         let mut by_tally = vec![0.0; logs.len().ilog2() as usize + 1];
         for (column, &value) in self.columns.iter().zip(theta) {
             match column {
-                Column::Holds(mask) => logs[*mask as usize] = value,
+                Column::Holds(mask) => logs[*mask as usize] += value,
                 Column::ByTally(values) => {
                     let acting = by_tally.iter_mut().zip(values).filter(|(_, x)| **x != 0.0);
                     acting.for_each(|(sum, x)| *sum += value * x);

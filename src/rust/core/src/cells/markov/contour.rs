@@ -13,6 +13,7 @@ use std::sync::LazyLock;
 /// The most that the slowest state may decay in one step of time.
 pub const LARGEST_DECAY: f64 = 5.0;
 
+#[derive(Clone, Copy)]
 pub struct Contour {
     pub points: Lanes,
     pub weights: Lanes,
@@ -21,12 +22,12 @@ pub struct Contour {
 }
 
 /// Longer paths need a wider contour, which rounds more. Each shape minimises the largest
-/// relative error over paths of up to 8, 12 and 22 states.
+/// relative error over paths of up to 8, 12 and 22 states: see `tools/derive-contours.R`.
 static CONTOURS: LazyLock<[Contour; 3]> = LazyLock::new(|| {
     [
-        [4.812, 18.004, 17.86, 15.493, 6.379],
-        [6.082, 20.758, 21.043, 13.064, 4.557],
-        [10.545, 20.972, 26.5, 12.5, 4.03],
+        [6.377, 25.563, 23.333, 10.835, 6.499],
+        [7.266, 20.793, 23.354, 14.968, 5.301],
+        [10.507, 21.159, 26.726, 14.918, 5.639],
     ]
     .map(Contour::new)
 });
@@ -39,13 +40,20 @@ impl Contour {
 
     /// The midpoint rule on the upper half of `z = a - b t^2 - d t^4 + i (c t + e t^3)`.
     fn new([a, b, c, d, e]: [f64; 5]) -> Self {
-        let (mut points, mut weights) = (Lanes::default(), Lanes::default());
-        for i in 0..POINTS {
+        Self::from_fn(|i| {
             let t = (i as f64 + 0.5) / POINTS as f64;
             let z = c64::new(a - b * t * t - d * t.powi(4), c * t + e * t.powi(3));
             let speed = c64::new(-2.0 * b * t - 4.0 * d * t.powi(3), c + 3.0 * e * t * t);
             let power = c64::new(z.im.cos(), z.im.sin()) * z.re.exp();
-            let weight = power * speed / c64::new(0.0, PI * POINTS as f64);
+            (z, power * speed / c64::new(0.0, PI * POINTS as f64))
+        })
+    }
+
+    /// The rule with this pole and weight at each point.
+    pub fn from_fn(at: impl Fn(usize) -> (c64, c64)) -> Self {
+        let (mut points, mut weights) = (Lanes::default(), Lanes::default());
+        for i in 0..POINTS {
+            let (z, weight) = at(i);
             (points.re[i], points.im[i]) = (z.re, z.im);
             (weights.re[i], weights.im[i]) = (weight.re, weight.im);
         }

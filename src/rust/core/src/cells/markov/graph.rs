@@ -101,7 +101,7 @@ impl Graph {
 
     /// The edges whose rate a term multiplies, in order.
     pub fn edges_of(&self, term: Term) -> impl Iterator<Item = u32> {
-        let (channels, needed) = match term {
+        let (channels, needed) = match term.target() {
             Term::Lists(mask) => (mask, mask),
             Term::Directed(_, to) => (1 << to, term.mask()),
             Term::Exit => (1 << EXIT, 0),

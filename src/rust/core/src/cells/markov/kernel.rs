@@ -35,7 +35,7 @@ impl Diagonal {
 /// The workspace of the sweeps over one graph.
 pub struct Kernel<'a> {
     pub(super) graph: &'a Graph,
-    pub(super) contour: &'static Contour,
+    pub(super) contour: Contour,
     /// Each edge's rate times the length of the step.
     pub rates: Vec<f64>,
     pub(super) diagonal: Diagonal,
@@ -81,7 +81,7 @@ impl<'a> Kernel<'a> {
         let nodes = graph.live;
         Self {
             graph,
-            contour: Contour::for_depth(graph.depth),
+            contour: *Contour::for_depth(graph.depth),
             rates: vec![0.0; graph.sources.len()],
             diagonal: Diagonal {
                 outflow: vec![0.0; nodes],
@@ -114,7 +114,7 @@ impl<'a> Kernel<'a> {
     #[inline(always)]
     fn forward<S: Simd>(&mut self, simd: S, values: &mut [f64]) {
         self.outflow();
-        let (graph, contour) = (self.graph, self.contour);
+        let (graph, contour) = (self.graph, &self.contour);
         for (inverse, &outflow) in self.diagonal.inverse.iter_mut().zip(&self.diagonal.outflow) {
             *inverse = contour.points.reciprocal(simd, outflow);
         }
@@ -138,7 +138,7 @@ impl<'a> Kernel<'a> {
 
     #[inline(always)]
     fn backward<S: Simd>(&mut self, simd: S, values: &mut [f64]) {
-        let (graph, contour) = (self.graph, self.contour);
+        let (graph, contour) = (self.graph, &self.contour);
         self.adjoint.resize(graph.live, Lanes::default());
         self.slopes.resize(self.rates.len(), 0.0);
         let (sources, rates, slopes) = (&graph.sources[..], &self.rates[..], &mut self.slopes[..]);

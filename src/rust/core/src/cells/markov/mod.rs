@@ -16,7 +16,9 @@ mod slots;
 mod tangent;
 
 pub use chain::Chain;
+pub use contour::{Contour, LARGEST_DECAY};
 pub use graph::{Graph, Node};
 pub use kernel::{Kernel, Sweep};
+pub use lanes::POINTS;
 pub use slots::Markov;
 pub use tangent::Tangent;

@@ -1,6 +1,6 @@
 //! Carries probabilities, and their first and second derivatives, through the whole period.
 
-use super::contour::LARGEST_DECAY;
+use super::contour::{Contour, LARGEST_DECAY};
 use super::graph::Graph;
 use super::kernel::{Kernel, Sweep};
 use super::tangent::Tangent;
@@ -86,6 +86,7 @@ impl<'a> Propagator<'a> {
     pub fn run(&mut self, segments: &[(f64, u32)], first: usize, depth: f64, keep: bool) {
         self.steps.clear();
         self.history.clear();
+        self.kernel.contour = *Contour::for_depth(self.graph.depth);
         for (i, &(length, recording)) in segments.iter().enumerate() {
             self.rates((length, recording));
             let outflow = self.kernel.outflow();
@@ -102,6 +103,23 @@ impl<'a> Propagator<'a> {
                 self.kernel.sweep(Sweep::Forward, &mut self.mass);
             }
         }
+    }
+
+    /// The rate out of each node that is not an end, over the whole period with every list open.
+    pub fn outflows(&mut self) -> &[f64] {
+        self.rates((1.0, u32::MAX));
+        self.kernel.outflow()
+    }
+
+    /// After [`Self::outflows`], takes everybody from the empty set through that period by a rule
+    /// other than the exponential's. It counts as a run that kept its history.
+    pub fn run_by(&mut self, rule: &Contour) {
+        self.kernel.contour = *rule;
+        self.steps.clear();
+        self.steps.push((1.0, u32::MAX));
+        self.mass.fill(0.0);
+        self.mass[self.graph.origin] = 1.0;
+        self.kernel.sweep(Sweep::Forward, &mut self.mass);
     }
 
     /// After a run that kept its history: adds to `gradient` the first derivatives of the

@@ -1,10 +1,11 @@
 //! The chain's chances, summed from its states into the slots of a table.
 
 use super::chain::Chain;
+use super::contour::Contour;
 use super::graph::{Graph, Node};
 use super::propagator::Propagator;
 use crate::cells::{Cells, EXTRA_SLOTS, HIDDEN, REST};
-use crate::numeric::matrix::Matrix;
+use crate::numeric::matrix::{Matrix, largest};
 use crate::numeric::watch::Watch;
 use crate::spec::process::Process;
 use crate::spec::term::Term;
@@ -18,7 +19,7 @@ pub struct Markov<'a> {
     process: &'a Process,
     terms: &'a [Term],
     watch: &'a Watch,
-    origin: usize,
+    graph: &'a Graph,
     propagator: Propagator<'a>,
     segments: Vec<(f64, u32)>,
     /// The slot of each node.
@@ -50,13 +51,32 @@ impl<'a> Markov<'a> {
             process,
             terms,
             watch,
-            origin: graph.origin,
+            graph,
             propagator: Propagator::new(graph, terms),
             segments: process.segments(1.0),
             slots: graph.nodes.iter().map(slot).collect(),
             sums: vec![0.0; listed + EXTRA_SLOTS + 1],
             node_weights: Vec::new(),
         }
+    }
+
+    /// Moves to these coefficients, and gives the rate out of the empty set and the largest out of
+    /// any. `None` if some rate is not of joining a list, or changes in time, or if a cell of
+    /// interest has more than `most_lists`.
+    pub fn outflows(&mut self, theta: &[f64], most_lists: usize) -> Option<(f64, f64)> {
+        let is_open = self.process.exit || self.process.entry || self.segments.len() > 1;
+        if is_open || self.graph.depth > most_lists + 2 {
+            return None;
+        }
+        self.propagator.start(theta);
+        let outflows = self.propagator.outflows();
+        Some((outflows[0], largest(outflows)))
+    }
+
+    /// After [`Self::outflows`], evaluates another function of the generator than its exponential.
+    pub fn sweep_by(&mut self, rule: &Contour) -> &[f64] {
+        self.propagator.run_by(rule);
+        sum_into(&self.slots, &self.propagator.mass, &mut self.sums)
     }
 
     fn weigh_nodes(&mut self, weights: &[f64]) {
@@ -78,7 +98,7 @@ fn sum_into<'s>(slots: &[usize], values: &[f64], sums: &'s mut [f64]) -> &'s [f6
 impl Cells for Markov<'_> {
     fn evaluate(&mut self, theta: &[f64]) -> &[f64] {
         self.propagator.start(theta);
-        self.propagator.run(&self.segments, self.origin, FIT_DEPTH, true);
+        self.propagator.run(&self.segments, self.graph.origin, FIT_DEPTH, true);
         sum_into(&self.slots, &self.propagator.mass, &mut self.sums)
     }
 

@@ -45,7 +45,7 @@ impl WithSimd for Call<'_, '_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let Call(work, kernel, term, values) = self;
-        let (graph, contour) = (kernel.graph, kernel.contour);
+        let (graph, contour) = (kernel.graph, &kernel.contour);
         let (sources, rates, bends) = (&graph.sources[..], &kernel.rates[..], &mut work.bends[..]);
         let (primal, tangent) = (&kernel.primal[..], &mut work.transforms[..]);
         let (outflow, own, stay) = (&work.outflow[..], &mut work.own[..], &mut work.stay[..]);

@@ -1,5 +1,6 @@
 //! Intervals from the multinomial likelihood, profiled over the number hidden.
 
+mod bias;
 mod surface;
 mod total;
 
@@ -10,6 +11,7 @@ use crate::numeric::watch::map_all;
 use crate::population::HiddenCell;
 use crate::population::size_term::SizeTerm;
 use crate::spec::term::Term;
+use bias::MANY_STRATA;
 use surface::Surface;
 
 /// With shared coefficients, one stratum's profile refits every other up to this many strata.
@@ -21,16 +23,22 @@ const MOST_REFITTED: usize = 30;
 pub struct Intervals {
     /// For each stratum.
     pub strata: Vec<[f64; 2]>,
-    /// For the sum over the strata that have a size.
-    pub total: [f64; 2],
+    /// For each sum, over those of its strata that have a size.
+    pub sums: Vec<[f64; 2]>,
 }
 
 impl Problem<'_> {
     /// The limits at which the signed root of the likelihood ratio is `z`.
-    pub fn intervals(&self, terms: &[Term], theta: &[Vec<f64>], z: f64) -> Intervals {
+    pub fn intervals(
+        &self,
+        terms: &[Term],
+        theta: &[Vec<f64>],
+        sums: &[Vec<usize>],
+        z: f64,
+    ) -> Intervals {
         let fit = self.fit(terms, Some(theta));
         let count = self.strata.len();
-        self.watch.expect(count + 1);
+        self.watch.expect(count + sums.len());
         let rest = self.backgrounds(terms, &fit);
         let strata = map_all(0..count, |s| {
             let hidden = fit.strata[s].hidden;
@@ -38,16 +46,46 @@ impl Problem<'_> {
             self.watch.advance();
             surface.map_or([f64::NAN; 2], |mut surface| surface.limits(hidden.is_finite(), z))
         });
-        let summed: Vec<usize> = (0..count).filter(|&s| fit.strata[s].hidden.is_finite()).collect();
-        let total = match summed[..] {
-            [] => [f64::NAN; 2],
-            [s] => strata[s],
-            _ => {
-                let own: Vec<[f64; 2]> = summed.iter().map(|&s| strata[s]).collect();
-                Surface::new(self.free_joint(terms, &fit, 0..count), &fit, summed, 0).total(&own, z)
+        let is_many = sums.iter().any(|sum| sum.len() >= MANY_STRATA);
+        let unbiased = map_all(0..count, |s| {
+            (is_many && fit.strata[s].hidden.is_finite())
+                .then(|| self.unbiased_hidden(terms, &fit, s))
+        });
+        let sums = map_all(sums, |sum| {
+            let summed: Vec<usize> =
+                sum.iter().copied().filter(|&s| fit.strata[s].hidden.is_finite()).collect();
+            self.watch.advance();
+            match summed[..] {
+                [] => [f64::NAN; 2],
+                [s] => strata[s],
+                _ => self.sum_limits(terms, &fit, summed, (&strata, &unbiased), z),
             }
-        };
-        Intervals { strata, total }
+        });
+        Intervals { strata, sums }
+    }
+
+    /// The profile interval of a sum, widened to hold the estimate. With many strata it also holds
+    /// a copy of itself that is moved by the bias of its centre.
+    fn sum_limits(
+        &self,
+        terms: &[Term],
+        fit: &Fit,
+        summed: Vec<usize>,
+        (limits, unbiased): (&[[f64; 2]], &[Option<f64>]),
+        z: f64,
+    ) -> [f64; 2] {
+        let own: Vec<[f64; 2]> = summed.iter().map(|&s| limits[s]).collect();
+        let estimate: f64 = summed.iter().map(|&s| fit.strata[s].hidden).sum();
+        let unbiased: Option<f64> = summed.iter().map(|&s| unbiased[s]).sum();
+        let unbiased = unbiased.filter(|_| summed.len() >= MANY_STRATA);
+        let joint = self.free_joint(terms, fit, 0..self.strata.len());
+        let mut surface = Surface::new(joint, fit, summed, 0);
+        let [lower, upper] = surface.total(&own, z);
+        let centre: f64 = surface.centre.iter().map(|x| x.exp_m1()).sum();
+        let shift = unbiased.map_or(0.0, |unbiased| unbiased - centre);
+        let (lower, upper) = (lower + shift.min(0.0), upper + shift.max(0.0));
+        // Not `max`, which would turn a limit that was not found into one.
+        [if lower < 0.0 { 0.0 } else { lower }, if upper < estimate { estimate } else { upper }]
     }
 
     /// Twice the fall of one stratum's profile log-likelihood at each number hidden.

@@ -1,6 +1,7 @@
 //! The choice of interactions by AIC or BIC.
 
 mod exhaustive;
+mod screen;
 mod space;
 mod stepwise;
 mod tree;
@@ -8,14 +9,21 @@ mod tree;
 pub use tree::ModelCount;
 
 use crate::estimate::fit::Fit;
+use crate::estimate::one_stratum::is_rugged;
 use crate::estimate::problem::Problem;
 use crate::estimate::status::Status;
+use crate::spec::Likelihood;
 use crate::spec::term::Term;
 use space::Space;
 use tree::Tree;
 
 /// Scores closer than this are tied, and the model tried first wins.
 const TIE: f64 = 1e-6;
+
+/// With fewer lists than this, fitting every model is quick enough.
+const MANY_LISTS: usize = 6;
+/// A coefficient that has run off towards infinity is brought back to this for the next fit.
+const FARTHEST_START: f64 = 12.0;
 
 /// Which models a search tries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,6 +68,8 @@ pub struct Search {
     pub keep: Vec<Term>,
     /// Whether directed terms are added too.
     pub directed: bool,
+    /// Whether terms that cannot win a step may go unfitted.
+    pub screen: bool,
 }
 
 impl Search {
@@ -88,6 +98,8 @@ pub struct Trial {
     pub status: Status,
     /// Its criterion, or infinity if it cannot be chosen.
     pub score: f64,
+    /// Whether its figures are predicted, and it was not fitted.
+    pub screened: bool,
 }
 
 /// The record of a search.
@@ -109,6 +121,7 @@ struct Searcher<'a> {
     /// The strata in which a model must have an estimate: those in which the start has one.
     compared: Vec<bool>,
     reports: bool,
+    screens: bool,
 }
 
 impl Problem<'_> {
@@ -137,7 +150,14 @@ impl Problem<'_> {
             compared.fill(true);
         }
         let space = Space::new(self, start, search);
-        let searcher = Searcher { problem: self, search, space, compared, reports };
+        let screens = search.screen
+            && (self.spec.process.lists() >= MANY_LISTS || self.strata[0].table.people.is_some())
+            && search.direction != Direction::Exhaustive
+            && self.spec.likelihood != Likelihood::Multinomial
+            && !(search.directed
+                || self.spec.always_restart
+                || start.iter().copied().any(is_rugged));
+        let searcher = Searcher { problem: self, search, space, compared, reports, screens };
         match search.direction {
             Direction::Exhaustive => searcher.exhaustive(start, fit),
             _ => searcher.stepwise(start, fit),
@@ -152,9 +172,15 @@ impl Searcher<'_> {
             let value = |term| near.binary_search(term).map_or(0.0, |i| theta[i]);
             terms.iter().map(value).collect()
         };
-        let warm: Option<Vec<Vec<f64>>> =
-            fit.regular.then(|| fit.theta.iter().map(carry).collect());
-        let fit = self.problem.quick_fit(&terms, warm.as_deref());
+        let mut warm: Vec<Vec<f64>> = fit.theta.iter().map(carry).collect();
+        let mut nearest = None;
+        if self.screens && !fit.log_likelihood.is_nan() {
+            let finite = warm.iter_mut().flatten().filter(|x| x.is_finite() && !fit.regular);
+            finite.for_each(|x| *x = x.clamp(-FARTHEST_START, FARTHEST_START));
+            nearest = Some(self.problem.nearest_fit(&terms, &warm));
+        }
+        let fit = (nearest.filter(|fit| fit.status(&self.compared) <= Status::Boundary))
+            .unwrap_or_else(|| self.problem.quick_fit(&terms, fit.regular.then_some(&warm)));
         if self.reports {
             self.problem.watch.advance();
         }
@@ -165,11 +191,7 @@ impl Searcher<'_> {
         let failed = fit.log_likelihood.is_nan();
         let status = if failed { Status::Failed } else { fit.status(&self.compared) };
         let worst = if self.search.allow_boundary { Status::Boundary } else { Status::Ok };
-        let penalty = match self.search.criterion {
-            Criterion::Aic => 2.0,
-            Criterion::Bic => self.problem.seen().ln(),
-        };
-        let score = penalty * fit.df as f64 - 2.0 * fit.log_likelihood;
+        let score = self.penalty() * fit.df as f64 - 2.0 * fit.log_likelihood;
         Trial {
             terms,
             step,
@@ -178,6 +200,15 @@ impl Searcher<'_> {
             estimate: fit.total(&self.compared),
             status,
             score: if status <= worst { score } else { f64::INFINITY },
+            screened: false,
+        }
+    }
+
+    /// What each parameter costs.
+    fn penalty(&self) -> f64 {
+        match self.search.criterion {
+            Criterion::Aic => 2.0,
+            Criterion::Bic => self.problem.seen().ln(),
         }
     }
 }

@@ -1,10 +1,15 @@
 //! Searches that change one term at a time.
 
-use super::{Direction, Searcher, Selection, TIE, first_best};
+use super::{Direction, Searcher, Selection, TIE, Trial, first_best};
 use crate::estimate::fit::Fit;
+use crate::estimate::status::Status;
 use crate::numeric::watch::map_all;
+use crate::population::stratum::Stratum;
 use crate::spec::term::Term;
 use std::collections::HashMap;
+
+/// Screened terms are fitted this many at a time, whatever the number of threads.
+const BATCH: usize = 2;
 
 impl Searcher<'_> {
     pub fn stepwise(&self, start: &[Term], fit: Fit) -> Selection {
@@ -44,19 +49,25 @@ impl Searcher<'_> {
         }
         let neighbours: Vec<Vec<Term>> =
             changes.iter().map(|&term| toggled(&here.terms, term)).collect();
-        let fresh: Vec<Vec<Term>> =
-            neighbours.iter().filter(|n| !known.contains_key(*n)).cloned().collect();
-        let near = (&here.terms[..], &selection.fit);
-        let (tried, fits): (Vec<_>, Vec<_>) =
-            map_all(fresh, |terms| self.attempt(terms, step, near)).into_iter().unzip();
-        let first_new = selection.trials.len();
-        known.extend(tried.iter().map(|trial| trial.terms.clone()).zip(first_new..));
-        selection.trials.extend(tried);
+        let is_fresh =
+            |&i: &usize| known.get(&neighbours[i]).is_none_or(|&t| selection.trials[t].screened);
+        let fresh: Vec<usize> = (0..changes.len()).filter(is_fresh).collect();
+        let fresh_changes: Vec<Term> = fresh.iter().map(|&i| changes[i]).collect();
+        let mut fits = HashMap::new();
+        for (trial, fit) in self.try_changes(&here, &selection.fit, &fresh_changes, step) {
+            let place = *known.entry(trial.terms.clone()).or_insert(selection.trials.len());
+            fits.insert(place, fit);
+            match selection.trials.get_mut(place) {
+                Some(earlier) => *earlier = Trial { step: earlier.step, ..trial },
+                None => selection.trials.push(trial),
+            }
+        }
 
         let options: Vec<usize> = neighbours.iter().map(|terms| known[terms]).collect();
         let trials = &selection.trials;
         let pays = |&i: &usize| trials[options[i]].score < here.score - self.search.threshold - TIE;
-        let best = first_best(options.iter().map(|&i| trials[i].score)).filter(pays);
+        let score = |&i: &usize| if trials[i].screened { f64::INFINITY } else { trials[i].score };
+        let best = first_best(options.iter().map(score)).filter(pays);
         let escape = || {
             let losses = options[..removals].iter().map(|&i| -trials[i].log_likelihood);
             first_best(losses).filter(|_| here.score.is_infinite())
@@ -64,10 +75,64 @@ impl Searcher<'_> {
         let Some(next) = best.or_else(escape).map(|i| options[i]) else {
             return false;
         };
-        let fit = next.checked_sub(first_new).and_then(|i| fits.into_iter().nth(i));
+        let fit = fits.remove(&next).flatten();
         selection.fit = fit.unwrap_or_else(|| self.problem.quick_fit(&trials[next].terms, None));
         selection.route.push(next);
         true
+    }
+
+    /// Tries each change. When screening, terms are added in the order of their promise, until none
+    /// that is left could win.
+    fn try_changes(
+        &self,
+        here: &Trial,
+        fit: &Fit,
+        changes: &[Term],
+        step: usize,
+    ) -> Vec<(Trial, Option<Fit>)> {
+        let attempt = |i: usize| {
+            let (trial, fit) =
+                self.attempt(toggled(&here.terms, changes[i]), step, (&here.terms, fit));
+            (trial, Some(fit))
+        };
+        let removals = changes.partition_point(|term| here.terms.contains(term));
+        if !self.screens || here.score.is_infinite() || removals == changes.len() {
+            return map_all(0..changes.len(), attempt);
+        }
+        let mut tried = map_all(0..removals, attempt);
+        let mut waiting = Vec::new();
+        for (i, prospect) in
+            (removals..).zip(self.prospects(&here.terms, fit, &changes[removals..]))
+        {
+            let cost = self.space.cost(changes[i]);
+            let score = |gain: f64| here.score + self.penalty() * cost as f64 - 2.0 * gain;
+            let is_empty = |s: &Stratum| !s.table.overlaps(changes[i].mask());
+            let has_empty = self.problem.strata.iter().any(is_empty);
+            let can_win = self.search.allow_boundary || !has_empty;
+            let trial = Trial {
+                terms: toggled(&here.terms, changes[i]),
+                step,
+                log_likelihood: here.log_likelihood + prospect.gain,
+                df: here.df + cost,
+                estimate: prospect.estimate,
+                status: if has_empty { Status::Boundary } else { here.status },
+                score: if can_win { score(prospect.gain) } else { f64::INFINITY },
+                screened: true,
+            };
+            tried.push((trial, None));
+            waiting.push((score(prospect.most_gain()), i));
+        }
+        waiting.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut bar = here.score - self.search.threshold;
+        bar = tried[..removals].iter().fold(bar, |bar, (trial, _)| bar.min(trial.score));
+        for batch in waiting.chunks(BATCH) {
+            let hopeful = batch.iter().filter(|&&(best, _)| best <= bar || best.is_nan());
+            for (i, result) in map_all(hopeful.collect::<Vec<_>>(), |&(_, i)| (i, attempt(i))) {
+                bar = bar.min(result.0.score);
+                tried[i] = result;
+            }
+        }
+        tried
     }
 }
 

@@ -1,0 +1,75 @@
+//! The sizes of parts of a stratum whose people have covariates.
+
+use super::all_strata::Local;
+use super::fit::Fit;
+use super::one_stratum::Fitter;
+use super::problem::Problem;
+use crate::numeric::matrix::{add_scaled, dot};
+use crate::population::Part;
+use crate::spec::term::Term;
+
+/// One part at the maximum.
+#[derive(Clone, Debug)]
+pub struct PartFit {
+    /// The number seen.
+    pub seen: f64,
+    /// The number hidden: the sum over those seen of their odds of being so.
+    pub hidden: f64,
+    /// The sum of the squares of those odds.
+    pub squares: f64,
+    /// The sum of the five largest.
+    pub heaviest: f64,
+    /// The variance of the number hidden that comes of estimating the stratum's own coefficients.
+    pub within: f64,
+    /// How it follows each shared coefficient.
+    pub link: Vec<f64>,
+}
+
+impl Fitter<'_> {
+    pub(super) fn part_fits(&mut self, local: &Local, shared: &[usize]) -> Vec<PartFit> {
+        let free = [&self.likelihood.free, shared].concat();
+        let fit = |Part { seen, hidden, squares, heaviest, gradient }| {
+            let (own, shared) = gradient.split_at(self.likelihood.free.len());
+            let mut link = local.link.transposed_times(own);
+            add_scaled(&mut link, 1.0, shared);
+            let within = dot(&local.curvature.inverse.times(own), own);
+            PartFit { seen, hidden, squares, heaviest, within, link }
+        };
+        let parts = self.likelihood.model.parts(&free);
+        parts.unwrap_or_default().into_iter().map(fit).collect()
+    }
+}
+
+impl Problem<'_> {
+    /// The size of each part. Where a stratum has no finite size, nor have its parts.
+    pub(crate) fn part_sizes(&self, terms: &[Term], fit: &Fit) -> Vec<f64> {
+        let mut sizes = Vec::new();
+        if self.strata[0].table.people.is_some() {
+            for ((mut model, theta), stratum) in
+                self.models(terms).into_iter().zip(&fit.theta).zip(&fit.strata)
+            {
+                model.evaluate(theta);
+                let lacking = if stratum.hidden.is_finite() { 0.0 } else { stratum.hidden };
+                let parts = model.parts(&[]).unwrap_or_default();
+                sizes.extend(parts.iter().map(|part| part.seen + part.hidden + lacking));
+            }
+        }
+        sizes
+    }
+
+    /// For each person, given as a stratum, a cell and covariates, the chance of that cell and the
+    /// chance of being hidden.
+    pub fn chances<'p>(
+        &self,
+        terms: &[Term],
+        theta: &[Vec<f64>],
+        people: impl Iterator<Item = (usize, u32, &'p [f64])>,
+    ) -> Vec<[f64; 2]> {
+        let mut models = self.models(terms);
+        let chances = |(s, cell, values): (usize, u32, &[f64])| {
+            let shares = models[s].shares_given(&theta[s], values);
+            [shares[cell as usize], shares[0]].map(|share| share / (1.0 + shares[0]))
+        };
+        people.take_while(|_| !self.watch.is_cancelled()).map(chances).collect()
+    }
+}

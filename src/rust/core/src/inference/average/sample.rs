@@ -1,0 +1,111 @@
+//! Walks through a large space by Metropolis steps. Each chain has its own random numbers and its own
+//! store of fits, so the result does not depend on the threads.
+
+use super::space::State;
+use super::{Averager, Visit, Weights};
+use crate::numeric::watch::map_all;
+use rand::RngExt;
+use rand_pcg::Pcg64;
+use std::collections::HashMap;
+use std::sync::Arc;
+
+pub const CHAINS: usize = 4;
+/// The error of a mean comes from this many batches of each chain.
+const BATCHES: usize = 5;
+/// Sampling stops when the mean log of the number hidden is known to this share of its spread.
+const PRECISE: f64 = 0.05;
+const MOST_ROUNDS: usize = 8;
+/// A chain forgets its fits when they are of this many strata in all.
+const MOST_STORED: usize = 100_000;
+
+struct Chain {
+    random: Pcg64,
+    here: Arc<Visit>,
+    known: HashMap<State, Option<Arc<Visit>>>,
+    trace: Vec<Arc<Visit>>,
+    fitted: usize,
+    failed: usize,
+}
+
+impl Averager<'_> {
+    pub(super) fn sample(&self) -> Weights {
+        let round = self.plan.steps.unwrap_or(600 + 15 * self.space.pairs.len());
+        let mut chains: Vec<Chain> =
+            map_all(0..CHAINS, |number| self.start(number)).into_iter().flatten().collect();
+        for rounds in 1..=if self.plan.steps.is_some() { 1 } else { MOST_ROUNDS } {
+            if self.reports {
+                self.problem.watch.expect(rounds * round * chains.len());
+            }
+            map_all(&mut chains, |chain| (0..round).for_each(|_| self.step(chain)));
+            if self.problem.watch.is_cancelled() || is_precise(&chains) {
+                break;
+            }
+        }
+        Weights {
+            visits: chains.iter().flat_map(settled).map(|visit| (visit.clone(), 1.0)).collect(),
+            fitted: chains.iter().map(|chain| chain.fitted).sum(),
+            failed: chains.iter().map(|chain| chain.failed).sum(),
+            steps: chains.first().map_or(0, |chain| chain.trace.len()),
+        }
+    }
+
+    /// The chains start far apart: with few pairs or many, and with people alike or very unlike.
+    fn start(&self, number: usize) -> Option<Chain> {
+        let (prior, mut random) = (&self.plan.prior, self.stream(number));
+        let share = if number % 2 == 0 { 0.0 } else { 0.7 };
+        let state = State {
+            added: self.space.pairs.iter().copied().filter(|_| random.random_bool(share)).collect(),
+            form: if number < CHAINS / 2 { 0 } else { prior.forms.len() - 1 },
+            scale: prior.scales.len() / 2,
+        };
+        let here = self.visit(state, None)?;
+        Some(Chain { random, here, known: HashMap::new(), trace: Vec::new(), fitted: 1, failed: 0 })
+    }
+
+    fn step(&self, chain: &mut Chain) {
+        if self.problem.watch.is_cancelled() {
+            return;
+        }
+        let state = self.space.propose(&chain.here.state, &mut chain.random);
+        if state != chain.here.state {
+            if chain.known.len() * self.strata.len() > MOST_STORED {
+                chain.known.clear();
+            }
+            let next = chain.known.entry(state).or_insert_with_key(|state| {
+                let visit = self.visit(state.clone(), Some(&chain.here));
+                chain.fitted += usize::from(visit.is_some());
+                chain.failed += usize::from(visit.is_none());
+                visit
+            });
+            let height =
+                |v: &Visit| v.laplace.log_evidence + self.space.log_prior_of_pairs(&v.state);
+            let bar = height(&chain.here) + chain.random.random::<f64>().ln();
+            if let Some(next) = next.as_ref().filter(|next| height(next) > bar) {
+                chain.here = next.clone();
+            }
+        }
+        chain.trace.push(chain.here.clone());
+        self.advance();
+    }
+}
+
+/// A chain's first fifth is left out.
+fn settled(chain: &Chain) -> &[Arc<Visit>] {
+    &chain.trace[chain.trace.len() / 5..]
+}
+
+fn is_precise(chains: &[Chain]) -> bool {
+    let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
+    let variance = |values: &[f64]| {
+        let centre = mean(values);
+        values.iter().map(|x| (x - centre).powi(2)).sum::<f64>() / (values.len() as f64 - 1.0)
+    };
+    let (logs, within): (Vec<f64>, Vec<f64>) =
+        chains.iter().flat_map(settled).map(|visit| visit.laplace.log_hidden()).unzip();
+    let error = |batches: usize| {
+        let means: Vec<f64> = logs.chunks_exact((logs.len() / batches).max(1)).map(mean).collect();
+        variance(&means) / batches as f64
+    };
+    let most = PRECISE * PRECISE * (variance(&logs) + mean(&within));
+    error(CHAINS * BATCHES) < most && error(CHAINS) < 2.0 * most
+}
