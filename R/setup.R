@@ -9,9 +9,10 @@ new_setup <- function(family, formula, data, rules, options, call) {
   likelihoods <- c("poisson", "conditional", "multinomial")
   likelihood <- check_choice(options$likelihood, likelihoods, "likelihood", call)
   strata <- strata_columns(options$by, call)
-  frame <- as_list_frame(data, call)
+  frame <- as_list_frame(data, call, strata)
   model <- read_formula(formula, frame, strata, call)
   table <- tabulate_lists(frame, model$lists, model$count, strata, model$dotted, call)
+  if (!is.null(table$upper)) stop_ctmcmse("suppressed_count", "A count is a range.", call = call)
   process <- new_process(table$lists, rules$absorbing, rules$ordered, rules$windows, rules$period,
                          rules$exit, rules$entry, call)
   setup <- list(

@@ -10,11 +10,9 @@ text_formula <- function(text, frame, strata, call) {
 
 # Rcapture's notation: in "[12,13,4]" each group of digits is a term with all its margins.
 bracket_formula <- function(text, frame, strata, call) {
-  count <- attr(frame, "count")
-  if (is.null(count)) {
-    count <- utils::head(names(frame)[is_count_name(names(frame))], 1)
-  }
-  lists <- setdiff(names(frame), c(count, strata))
+  roles <- known_roles(frame)
+  count <- roles$count %||% utils::head(names(frame)[is_count_name(names(frame))], 1)
+  lists <- setdiff(roles$lists %||% names(frame), c(count, strata))
   text <- gsub("\\s", "", text)
   groups <- strsplit(regmatches(text, gregexpr("[1-9]+", text))[[1]], "")
   numbers <- as.integer(unlist(groups))
@@ -25,9 +23,32 @@ bracket_formula <- function(text, frame, strata, call) {
       i = "Write each term as the digits of its lists, as in \"[12,13,4]\", for up to 9 lists."
     ), call)
   }
+  report_unnumbered(lists, numbers)
   terms <- lapply(groups, function(digits) chain_calls("*", lists[as.integer(digits)]))
   side <- chain_calls("+", c(list(quote(.)), terms))
-  new_formula(as.call(c(quote(`~`), lapply(count, as.name), side)))
+  counted_formula(count, side)
+}
+
+# Rcapture gives a list that the model does not number no coefficient at all.
+report_unnumbered <- function(lists, numbers) {
+  left <- lists[-numbers]
+  if (length(left) > 0) {
+    held <- paste(formula_name(left), "= 0", collapse = ", ")
+    inform_ctmcmse("unnumbered_list", c(
+      paste0("The model does not number ", name_all(left), ", which ",
+             if (length(left) == 1) "keeps its main effect." else "keep their main effects."),
+      paste0("Rcapture leaves such an effect out, so that half of all people are on the list. ",
+             "For its result, use `fixed = c(", held, ")` in `loglinear_mse()`.")
+    ), lists = left)
+  }
+}
+
+counted_formula <- function(count, side) {
+  left <- lapply(count, as.name)
+  if (length(left) == 2) {
+    left <- list(as.call(c(quote(cbind), left)))
+  }
+  new_formula(as.call(c(quote(`~`), left, side)))
 }
 
 chain_calls <- function(operator, parts) {
@@ -49,7 +70,7 @@ terms_formula <- function(codes, lists, count) {
     chain_calls("%->%", lists[c(directed_from(code), directed_to(code))])
   }
   side <- chain_calls("+", lapply(codes[codes > 0L | is_directed(codes)], term_call))
-  new_formula(as.call(c(quote(`~`), lapply(count, as.name), side)))
+  counted_formula(count, side)
 }
 
 strata_columns <- function(by, call) {

@@ -1,10 +1,15 @@
 # Why a column cannot be read as a list. `rows` are those that are neither yes nor no.
 
-stop_list_column <- function(frame, name, rows, dotted, has_count, call) {
+stop_list_column <- function(frame, name, rows, roles, call) {
   x <- .subset2(frame, name)
-  missing <- is_missing_cell(x)
-  wrong <- rows[!missing[rows]]
-  leave_out <- if (dotted) leave_out_hint(name) else attr(frame, "role_hint")
+  dotted <- name %in% roles$dotted
+  wrong <- rows[!is_missing_cell(x)[rows]]
+  leave_out <- if (dotted) {
+    paste0("If it is not a list, leave it out of the formula: ~ . - ", formula_name(name))
+  } else if (name %in% roles$guessed) {
+    "If it is not a list, say what the columns are with `lists`, `count` or `strata`."
+  }
+  check_no_error_cells(frame, name, call)
   if (length(wrong) == 0) {
     stop_missing_membership(frame, name, rows, leave_out, call)
   }
@@ -15,18 +20,41 @@ stop_list_column <- function(frame, name, rows, dotted, has_count, call) {
     stop_coded_one_two(frame, name, wrong, leave_out, call)
   }
   if (dotted && !is_mostly_list(x)) {
-    stop_stray_column(frame, name, wrong, has_count, call)
+    stop_stray_column(frame, name, wrong, !is.null(roles$count), call)
+  }
+  if (is_labelled(x) && all(labelled_codes(x) %in% c(0, 1, NA))) {
+    stop_unclear_labels(x, name, leave_out, call)
   }
   stop_list_value(frame, name, wrong, leave_out, call)
 }
 
-leave_out_hint <- function(name) {
-  paste0("If it is not a list, leave it out of the formula: ~ . - ", formula_name(name))
+check_no_error_cells <- function(frame, name, call) {
+  x <- .subset2(frame, name)
+  rows <- if (is_text(x)) which(by_distinct(x, is_error_text))
+  if (length(rows) > 0) {
+    stop_cells("error_cell", "A cell holds a spreadsheet's error, not a value.", frame, name, rows, c(
+      if (no_stored_value %in% x) {
+        "A formula has no stored value. Open the workbook in a spreadsheet, and save it again."
+      },
+      "Correct the formula, or type what it should give. An error does not mean \"not on the list\"."
+    ), call)
+  }
+}
+
+stop_unclear_labels <- function(x, name, leave_out, call) {
+  labels <- attr(x, "labels", exact = TRUE)
+  stop_ctmcmse("list_value", c(
+    paste0("The labels of ", backtick(name), " do not settle which code means \"on the list\"."),
+    x = paste0("They are ", enumerate(paste(labels, "=", quote_text(names(labels)))), "."),
+    i = "If 1 is on the list, drop the labels with `haven::zap_labels()`. If not, recode it.",
+    i = leave_out
+  ), column = name, call = call)
 }
 
 stop_missing_membership <- function(frame, name, rows, leave_out, call) {
   stop_cells("missing_value", "Whether someone is on a list must be known.", frame, name, rows, c(
-    "If a missing value means \"not on the list\", replace it with 0.",
+    "If a missing value means \"not on the list\", use `na = \"absent\"`.",
+    "That is an argument of `read_lists()` and `list_counts()`.",
     leave_out
   ), call)
 }
@@ -54,6 +82,7 @@ stop_stray_column <- function(frame, name, rows, has_count, call) {
       paste0("If it is the count, put it on the left: ", formula_name(name), " ~ .")
     },
     if (is_text(x)) paste0("If it is a stratum, use: by = ~ ", formula_name(name)),
+    "In a table from `list_counts()` or `read_lists()`, `.` means the lists alone.",
     "For histories, or a row per record with an ID and a list name, see `?list_counts`."
   ), call)
 }

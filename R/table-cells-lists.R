@@ -1,14 +1,37 @@
 # Reading one column as "on this list or not".
 
 # The column as numbers 0 and 1, or an error that says why it is no list.
-list_column <- function(frame, name, dotted, has_count, call) {
+list_column <- function(frame, name, roles, call) {
   x <- .subset2(frame, name)
   check_plain_column(x, name, call)
   on <- decode_membership(x)
   if (anyNA(on)) {
-    stop_list_column(frame, name, which(is.na(on)), name %in% dotted, has_count, call)
+    stop_list_column(frame, name, which(is.na(on)), roles, call)
   }
   on
+}
+
+# TRUE where the column clearly says yes.
+is_on <- function(x) {
+  if (!is_plain_column(x)) {
+    return(logical(NROW(x)))
+  }
+  on <- if (is.vector(x, "numeric") || is.vector(x, "logical")) x else decode_membership(x)
+  if (anyNA(on)) on %in% 1L else on == 1L
+}
+
+# For `na = "absent"`. A question mark or a spreadsheet's error says that nobody knows, and stays.
+missing_as_absent <- function(x) {
+  if (!is_plain_column(x)) {
+    return(x)
+  }
+  absent <- is_missing_cell(x)
+  if (is_text(x)) {
+    absent <- absent & !by_distinct(x, function(text) grepl("^[#?]", clean_text(text)))
+    x <- replace(as.character(x), absent, "")
+  }
+  on <- replace(decode_membership(x), absent, 0L)
+  if (!anyNA(on)) on else if (is_labelled(x)) x else replace(x, absent, 0L)
 }
 
 is_plain_column <- function(x) {
@@ -43,22 +66,39 @@ decode_membership <- function(x) {
 
 list_marks <- c("x", "\u00d7", "\u2713", "\u2714")
 
+# With the words that spreadsheets write for TRUE and FALSE, and the levels of the package conting.
+yes_words <- c(
+  "1", "yes", "y", "true", "t", "obs", "ja", "oui", "si", "s\u00ed", "s\u00ec", "sim", "tak", "da",
+  "ano", "kyll\u00e4", "evet", "igen", "\u0434\u0430", "\u662f", "wahr", "vrai", "verdadero",
+  "verdadeiro", "vero", "waar"
+)
+no_words <- c(
+  "0", "no", "n", "false", "un", "nein", "nee", "nej", "nei", "non", "n\u00e3o", "nao", "nie", "ne",
+  "nu", "ei", "hay\u0131r", "nem", "\u043d\u0435\u0442", "\u5426", "falsch", "faux", "falso",
+  "onwaar"
+)
+
 # `words` are all the distinct values of a column: a blank means "no" only beside marks.
 decode_words <- function(words) {
   words <- sub("^([01])([.,]0+)?(e[-+]?0+)?$", "\\1", fold_text(words))
-  if (is_marked(words)) {
-    return(as.integer(!is_blank(words)))
+  blank <- is_blank(words) | words == "na"
+  if (!all(blank) && all(blank | words %in% list_marks)) {
+    return(as.integer(!blank))
   }
   on <- rep(NA_integer_, length(words))
-  on[words %in% c("1", "yes", "y", "true", "t")] <- 1L
+  on[words %in% yes_words] <- 1L
   # A column of nothing but "F" is more likely a sex than a list.
-  on[words %in% c("0", "no", "n", "false", if ("t" %in% words) "f")] <- 0L
+  on[words %in% c(no_words, if ("t" %in% words) "f")] <- 0L
   on
 }
 
-is_marked <- function(words) {
-  blank <- is_blank(words)
-  !all(blank) && all(blank | words %in% list_marks)
+# Phrases such as "not seen", which say that someone is not on a list.
+is_denial <- function(text) {
+  starts <- c(no_words[nchar(no_words) > 1], "not", "never", "none", "nicht", "kein", "keine",
+              "niet", "pas", "ikke", "inte")
+  text <- fold_text(text)
+  sub("[ _,-].*", "", text) %in% starts |
+    grepl("^(absent|missed|out|off|negative|un(seen|listed|observed|detected|matched))$", text)
 }
 
 is_labelled <- function(x) {
@@ -77,18 +117,25 @@ labelled_codes <- function(x) {
   codes
 }
 
-# Labels that say yes and no outrank the codes. Codes of 0 and 1 stand unless a label denies them.
+# Labels that say yes and no outrank the codes. Under other labels, codes of 0 and 1 stand only if
+# the labels bear them out, since either code may mean "on the list".
 decode_labelled <- function(x) {
   codes <- labelled_codes(x)
   labels <- attr(x, "labels", exact = TRUE)
-  meaning <- decode_words(as.character(names(labels)))
+  text <- as.character(names(labels))
+  meaning <- decode_words(text)
   if (all(0:1 %in% meaning)) {
     return(meaning[match(codes, labels, incomparables = NA)])
   }
   coded <- decode_membership(as.vector(labels))
-  negative <- grepl("^(no|not|non|never|absent)\\b", fold_text(names(labels)))
-  denied <- any(coded != meaning, coded == 1 & negative, na.rm = TRUE)
-  if (denied) rep(NA_integer_, length(x)) else decode_membership(codes)
+  denial <- is_denial(text) | meaning %in% 0L
+  doubted <- any(coded == 1 & denial, coded == 0 & !denial, na.rm = TRUE)
+  if (doubted) rep(NA_integer_, length(x)) else decode_membership(codes)
+}
+
+# What a spreadsheet shows for a formula that failed.
+is_error_text <- function(text) {
+  grepl("^#(N/A|NV|N/B|N/D|[[:upper:]/0 _\u00a1\u00bf]{3,}[!?])$", text)
 }
 
 is_missing_cell <- function(x) {
@@ -99,7 +146,8 @@ is_missing_cell <- function(x) {
     return(is.na(x))
   }
   by_distinct(x, function(words) {
-    is.na(words) | fold_text(words) %in% c("", "na", "n/a", "#n/a", "nan", "null", "?", ".")
+    words <- clean_text(words)
+    is.na(words) | tolower(words) %in% c("", "na", "n/a", "#n/a", "nan", "null", "?", ".")
   })
 }
 
@@ -142,6 +190,22 @@ is_coded_one_two <- function(x) {
 }
 
 # Whether a column is a list with faults in it, rather than something else altogether.
+is_faulty_list <- function(x) {
+  top <- first_values(x)
+  is_mostly_list(top) || is_coded_one_two(top) || is_list_with_errors(x)
+}
+
+# However many of its cells hold errors, the rest say yes or no.
+is_list_with_errors <- function(x) {
+  if (!is_text(x)) {
+    return(FALSE)
+  }
+  values <- as.character(unique(x))
+  errors <- startsWith(values, "#") %in% TRUE
+  errors[errors] <- is_error_text(values[errors])
+  any(errors) && (all(is_missing_cell(values[!errors])) || is_list_like(values[!errors]))
+}
+
 is_mostly_list <- function(x) {
   if (is_labelled(x)) {
     x <- labelled_codes(x)

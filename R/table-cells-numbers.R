@@ -49,3 +49,19 @@ note_thousands <- function(x, numbers) {
     )
   }
 }
+
+# A file's column of measurements as numbers. It stays text if any cell is not a number, if it
+# holds codes such as "01", or if its mark could as well separate thousands.
+decimal_numbers <- function(x, origin) {
+  form <- "^[-+]?((0|[1-9][0-9]{0,14})([.,][0-9]*)?|[.,][0-9]+)([eE][-+]?[0-9]{1,3})?$"
+  readable <- function(text) all(grepl(form, text) | is_missing_cell(text) | is_error_text(text))
+  if (!readable(first_values(x))) {
+    return(x)
+  }
+  by_distinct(x, function(text) {
+    marked <- text[grepl(origin$thousands$mark, text, fixed = TRUE)]
+    numbers <- suppressWarnings(as.numeric(chartr(",", ".", text)))
+    unsure <- length(marked) > 0 && all(is_ambiguous_number(marked))
+    if (readable(text) && !unsure) numbers else text
+  })
+}

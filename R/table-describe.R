@@ -29,31 +29,50 @@
 #' @export
 describe_lists <- function(x, ...) {
   call <- rlang::current_env()
-  new_description(tabulate_data(x, table_options(list(...), call), call))
+  new_description(table_of_data(x, table_options(list(...), call), call), call)
 }
 
-new_description <- function(table) {
-  lists <- table$lists
-  pooled <- sum_by_key(table$pattern, table$count, 2^length(lists))
-  bits <- pattern_bits(pooled$key, length(lists))
+# `counts` is a table from `list_counts()`.
+new_description <- function(counts, call) {
+  roles <- known_roles(counts)
+  lists <- roles$lists
+  bits <- matrix(unlist(.subset(counts, lists), use.names = FALSE), ncol = length(lists))
+  pooled <- count_columns(counts, roles$count, rowSums(bits), call)
   overlaps <- crossprod(bits, bits * pooled$count)
   on <- rowSums(bits)
   only <- colSums(bits * (pooled$count * (on == 1)))
   people <- vapply(seq_along(lists), function(k) sum(pooled$count[on == k]), 1)
   structure(list(
-    observed = sum(table$count),
+    observed = sum(pooled$count),
     sizes = data.frame(list = lists, size = diag(overlaps), only = only),
     overlaps = structure(overlaps, dimnames = list(lists, lists)),
     frequencies = data.frame(lists = seq_along(lists), people = people),
-    notes = overlap_notes(overlaps, lists),
-    table = table
+    notes = c(overlap_notes(overlaps, lists), if (!is.null(pooled$upper)) {
+      "Some counts are known only within limits. These figures use their lower limits."
+    }),
+    table = compact_table(counts, roles, pooled)
   ), class = "ctmcmse_description")
+}
+
+# The table as a fit would hold it. With more lists than a model takes, it has no patterns.
+compact_table <- function(counts, roles, rows) {
+  groups <- if (length(roles$strata) > 0) {
+    index_strata(counts, roles$strata, roles$strata, rep(TRUE, nrow(counts)), NULL)
+  }
+  if (length(roles$lists) > table_limits$lists) {
+    return(c(list(lists = roles$lists, strata = groups$frame), rows))
+  }
+  rows$pattern <- row_patterns(counts, roles$lists)
+  sum_rows(c(rows, list(stratum = groups$index, strata = groups$frame)), roles$lists)
 }
 
 overlap_notes <- function(overlaps, lists) {
   filled <- diag(overlaps) > 0
   twins <- identical_pairs(overlaps)
   as.character(c(
+    if (length(lists) > table_limits$lists) {
+      paste0("A model takes ", table_limits$lists, " lists. Join those that are alike with `merge`.")
+    },
     if (!all(filled)) {
       paste0("Nobody is on ", name_all(lists[!filled], "or"), ". An empty list says nothing about ",
              "the people who were missed, and must be left out of a model.")

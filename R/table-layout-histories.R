@@ -33,6 +33,25 @@ find_histories <- function(columns) {
   if (accepted) names(columns)[found]
 }
 
+# Which columns are named by histories and hold their counts, or NULL. `read.csv()` puts an X
+# before such names.
+history_columns <- function(frame) {
+  across <- grepl("^X?[01]{2,}$", names(frame))
+  if (sum(across) >= 3 && !any(vapply(frame[!across], is_list_like, TRUE))) {
+    width <- unique(nchar(sub("^X", "", names(frame)[across])))
+    counts <- nrow(frame) == 1 || !all(vapply(frame[across], is_list_like, TRUE))
+    if (length(width) == 1 && counts) names(frame)[across]
+  }
+}
+
+stack_histories <- function(frame, across) {
+  counts <- lapply(.subset(frame, across), function(x) if (is.factor(x)) as.character(x) else x)
+  added <- list(history = rep(sub("^X", "", across), each = nrow(frame)),
+                count = unlist(counts, use.names = FALSE))
+  stacked <- frame_rows(frame, rep(seq_len(nrow(frame)), length(across)))
+  with_roles(replace_columns(stacked, across, added), count = "count")
+}
+
 expand_histories <- function(frame, name, call) {
   x <- .subset2(frame, name)
   check_plain_column(x, name, call)
@@ -41,13 +60,7 @@ expand_histories <- function(frame, name, call) {
   text <- check_histories(history_text(distinct), index, frame, name, call)
   lists <- default_names(NULL, max(2, nchar(text)))
   digits <- lapply(seq_along(lists), function(j) as.integer(substr(text, j, j))[index])
-  others <- unclass(frame)[-match(name, names(frame))]
-  expanded <- plain_frame(c(digits, others), c(lists, names(others)))
-  structure(
-    expanded,
-    lists = lists, count = attr(frame, "count"), origin = attr(frame, "origin"),
-    thousands = attr(frame, "thousands")
-  )
+  with_roles(replace_columns(frame, name, stats::setNames(digits, lists)), lists = lists)
 }
 
 # `text` are the distinct histories, and `index` gives each row's.
@@ -60,7 +73,7 @@ check_histories <- function(text, index, frame, name, call) {
   as_text <- "Store histories as text, since a number loses its leading zeros and long digits."
   refuse(!grepl("^[01]+$", text), "A history must be made of 0 and 1.", as_text)
   width <- max(0, nchar(text))
-  check_list_limit(width, call)
+  check_table_limit(width, length(index), call)
   if (width == 1) {
     stop_too_few_lists(name, call)
   }

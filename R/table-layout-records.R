@@ -1,9 +1,8 @@
-# Records: an ID and the name of a list, as long data or as a vector of IDs per list.
+# Long data: a row for each record, with an ID and the name of a list.
 
 # The ID and list-name columns of long data, or NULL. Their names must say so: both, or either
-# if there is no other column.
+# if there is no other column. Beside several columns of yes and no, IDs must often repeat too.
 find_records <- function(frame) {
-  columns <- unclass(frame)
   source <- which(is_source_name(names(frame)))
   id <- which(is_id_name(names(frame)))
   if (length(frame) == 2 && length(c(id, source)) == 1) {
@@ -13,105 +12,82 @@ find_records <- function(frame) {
   if (length(id) != 1 || length(source) != 1) {
     return(NULL)
   }
-  lists <- vapply(columns, is_list_like, TRUE)
-  if (!any(lists[source], sum(lists) > 1, is_count_name(names(frame)[c(id, source)]))) {
+  lists <- vapply(frame, is_list_like, TRUE)
+  wide <- sum(lists) > 1 && mean(duplicated(.subset2(frame, id))) < 0.05
+  if (!any(lists[source], wide, is_count_name(names(frame)[c(id, source)]))) {
     list(id = names(frame)[id], source = names(frame)[source])
   }
 }
 
-widen_records <- function(frame, id, source, call) {
-  ids <- record_column(frame, id, call)
-  sources <- record_column(frame, source, call)
-  # The levels of a factor give the order of the lists, and any list that nobody is on.
-  lists <- if (is.factor(sources)) levels(sources) else unique(sources)
-  check_list_limit(length(lists), call)
-  check_distinct_sources(as.character(lists), source, call)
-  person <- number_people(ids, call)
-  columns <- membership_columns(person, match(sources, lists), length(lists))
-  traits <- personal_columns(unclass(frame)[!names(frame) %in% c(id, source)], person, call)
-  lists <- if (is.numeric(lists)) sprintf("c%s", lists) else as.character(lists)
-  people_frame(c(columns, traits), lists, names(traits), max(0L, person))
-}
-
-record_column <- function(frame, name, call) {
-  x <- .subset2(frame, name)
-  check_plain_column(x, name, call)
-  x <- tidy_stratum(x)
-  if (anyNA(x)) {
-    problem <- "Every record needs an ID and the name of a list."
-    hint <- "A record that cannot be matched to the other lists must be completed or removed."
-    stop_cells("missing_id", problem, frame, name, which(is.na(x)), hint, call)
+widen_records <- function(frame, id, source, given, call) {
+  trapping <- fold_text(source) == "occasion"
+  if (trapping) {
+    frame <- trapping_records(frame, id, source)
   }
-  x
-}
-
-check_distinct_sources <- function(lists, source, call) {
-  folded <- tolower(lists)
-  if (anyDuplicated(folded)) {
-    alike <- lists[folded == folded[anyDuplicated(folded)]]
-    stop_ctmcmse("duplicate_names", c(
-      paste0("Column ", backtick(source), " names the lists ", name_all(alike), "."),
-      i = "Spell each list in one way, or give them names that differ in more than case."
-    ), call = call)
+  person <- number_people(record_column(frame, id, call), call)
+  if (trapping) {
+    person <- people_within_sessions(person, frame)
   }
+  sources <- record_sources(record_column(frame, source, call), sorted = trapping)
+  others <- setdiff(names(frame), c(id, source))
+  flag <- find_seen_column(frame, others, person, sources, given, call)
+  seen <- if (is.null(flag)) seq_along(person) else which(seen_column(frame, flag, given, call))
+  columns <- membership_columns(person[seen], sources$index[seen], sources$lists, max(0L, person),
+                                call, records = sum(row_times(frame)[seen] %||% length(seen)))
+  check_source_names(columns, source, given$merge, call)
+  traits <- personal_columns(frame, setdiff(others, flag), person, id, given, call)
+  people <- people_frame(columns, traits, attr(frame, "origin"))
+  check_no_record_count(people, names(traits), names(columns), call)
+  if (is.null(flag)) people else without_unseen(people, names(columns))
 }
 
-id_vector_frame <- function(data, call) {
-  check_list_limit(length(data), call)
-  check_column_names(names(data), call)
-  ids <- lapply(names(data), function(name) {
-    x <- if (length(data[[name]]) > 0) record_column(data, name, call)
-    if (is.factor(x)) as.character(x) else x
-  })
-  check_id_types(ids, names(data), call)
-  person <- number_people(unlist(ids, use.names = FALSE), call)
-  columns <- membership_columns(person, rep(seq_along(ids), lengths(ids)), length(ids))
-  people_frame(columns, names(data), character(), max(0L, person))
-}
-
-check_id_types <- function(ids, lists, call) {
-  text <- vapply(ids, is.character, TRUE)
-  numbers <- !text & lengths(ids) > 0
-  if (any(text) && any(numbers)) {
-    stop_ctmcmse("id_type", c(
-      paste0("The IDs are text in ", name_all(lists[text]), " but not in ",
-             name_all(lists[numbers]), "."),
-      i = "Give them one type, so that it is clear whether 7 and \"007\" are the same person."
-    ), call = call)
+# The levels of a factor give the order of the lists, and any list that nobody is on.
+record_sources <- function(x, sorted) {
+  lists <- if (is.factor(x)) levels(x) else unique(x)
+  if (sorted && is.numeric(lists)) {
+    lists <- sort(lists)
   }
+  list(index = match(x, lists),
+       lists = if (is.numeric(lists)) sprintf("c%.15g", lists) else as.character(lists))
 }
 
-number_people <- function(ids, call) {
-  distinct <- unique(if (is.factor(ids)) as.character(ids) else ids)
-  if (is.double(distinct) && any(abs(unclass(distinct)) >= 2^53)) {
-    stop_ctmcmse("id_type", c(
-      "Some IDs are numbers with too many digits to be told apart.",
-      i = "Read the IDs again as text."
-    ), call = call)
+# In the capture files of the package secr, the ID "NONE" marks a session with no captures, and
+# a negative occasion an animal that was not released.
+trapping_records <- function(frame, id, source) {
+  none <- .subset2(frame, id) %in% "NONE"
+  if (any(none)) {
+    note_assumed("Left out ", show_rows(frame, which(none)), ", where \"NONE\" means no capture.")
+    frame <- frame_rows(frame, which(!none))
   }
-  if (is.character(distinct)) {
-    warn_similar_ids(distinct)
+  occasion <- .subset2(frame, source)
+  if (is.numeric(occasion) && any(occasion < 0, na.rm = TRUE)) {
+    note_losses(sum(occasion < 0, na.rm = TRUE), "occasion")
+    frame[[source]] <- abs(occasion)
   }
-  match(ids, distinct)
+  frame
 }
 
-# A missed match moves a person out of an overlap, which raises the estimate.
-warn_similar_ids <- function(ids) {
-  folded <- sub("^0+", "", tolower(ids), perl = TRUE)
-  first <- anyDuplicated(folded)
-  if (first > 0) {
-    warn_ctmcmse("similar_ids", c(
-      paste0("IDs such as ", enumerate(quote_text(ids[folded == folded[first]])),
-             " differ only in case or leading zeros, and are taken as different people."),
-      "If they are the same person, write the ID in one way."
-    ))
-  }
+note_losses <- function(animals, what) {
+  note_assumed("A negative ", what, " is a loss on capture. The ", count_of(animals, "animal"),
+               " so marked count as seen, but could not be seen again, which no model here knows.")
 }
 
-membership_columns <- function(person, source, k) {
-  people <- max(0L, person)
-  columns <- lapply(seq_len(k), function(j) as.integer(tabulate(person[source == j], people) > 0))
-  repeats <- length(person) - sum(vapply(columns, sum, 1))
+# There, an ID holds only within its session.
+people_within_sessions <- function(person, frame) {
+  session <- which(fold_text(names(frame)) == "session")
+  if (length(session) != 1 || length(unique(frame[[session]])) < 2) {
+    return(person)
+  }
+  note_assumed("An ID holds within its ", backtick(names(frame)[session]), ", as in secr.")
+  rank <- combine_ranks(list(person, frame[[session]]))
+  match(rank, unique(rank))
+}
+
+membership_columns <- function(person, source, lists, people, call, records = length(person)) {
+  check_table_limit(length(lists), people, call)
+  members <- split(person, structure(source, levels = lists, class = "factor"))
+  columns <- lapply(members, function(on) replace(integer(people), on, 1L))
+  repeats <- records - sum(vapply(columns, sum, 1))
   if (repeats > 0) {
     inform_ctmcmse("repeated_records", paste0(
       count_of(repeats, "record repeats", "records repeat"),
@@ -121,28 +97,65 @@ membership_columns <- function(person, source, k) {
   columns
 }
 
-# The other columns of long data that have one value per person.
-personal_columns <- function(columns, person, call) {
-  counts <- names(columns)[is_count_name(names(columns))]
+people_frame <- function(lists, traits, origin = NULL) {
+  people <- length(lists[1][[1]])
+  columns <- c(lists, traits, list(count = rep(1, people)))
+  origin[c("number", "times", "letters")] <- NULL
+  origin$people <- TRUE
+  frame <- structure(plain_frame(columns, names(columns), people), origin = origin)
+  with_roles(frame, lists = names(lists), count = "count")
+}
+
+without_unseen <- function(people, lists) {
+  seen <- lists_per_row(people, lists) > 0
+  if (!all(seen)) {
+    note_assumed("Left out ", count_of(sum(!seen), "ID"), " that no list has seen.")
+  }
+  frame_rows(people, which(seen))
+}
+
+check_no_record_count <- function(people, traits, lists, call) {
+  counts <- setdiff(traits[is_count_name(traits)], row_totals(people, traits, lists))
   if (length(counts) > 0) {
     stop_ctmcmse("column_role", c(
       paste0("Each ID is one person, so there can be no count column ", name_all(counts), "."),
       i = "Remove or rename it."
     ), call = call)
   }
-  first <- which(!duplicated(person))
-  columns <- lapply(columns, function(x) if (is_plain_column(x)) tidy_stratum(x))
-  constant <- vapply(columns, function(x) !is.null(x) && identical(x[first][person], x[]), TRUE)
-  if (!all(constant)) {
-    inform_ctmcmse("column_left_out", paste0(
-      "Left out what differs between the records of one person: ",
-      name_all(names(columns)[!constant]), "."
-    ))
-  }
-  lapply(columns[constant], function(x) x[first])
 }
 
-people_frame <- function(columns, lists, others, people) {
-  frame <- plain_frame(c(columns, list(rep(1, people))), c(lists, others, "count"), people)
-  structure(frame, count = "count", lists = lists)
+# A list under two spellings would be fitted as two lists. Those that `merge` joins are settled.
+check_source_names <- function(columns, source, merge, call) {
+  lists <- names(columns)
+  merged <- merged_names(lists, merge)
+  sizes <- vapply(columns, sum, 1)
+  for (j in seq_along(lists)[-1]) {
+    earlier <- which(merged[seq_len(j - 1)] != merged[j])
+    same <- earlier[tolower(lists[earlier]) == tolower(lists[j])]
+    if (length(same) > 0) {
+      stop_ctmcmse("duplicate_names", c(
+        paste0("Column ", backtick(source), " names the lists ", name_all(lists[c(same, j)]), "."),
+        i = merge_hint(lists[c(same, j)]),
+        i = "If they are not, give them names that differ in more than case."
+      ), call = call)
+    }
+    for (i in earlier[is_slip(lists[j], lists[earlier])]) {
+      rare <- min(sizes[c(i, j)]) < max(sizes[c(i, j)]) / 4
+      if (rare || !any(columns[[i]] & columns[[j]])) {
+        warn_similar_lists(lists[c(i, j)][order(-sizes[c(i, j)])])
+      }
+    }
+  }
+}
+
+warn_similar_lists <- function(lists) {
+  warn_ctmcmse("similar_lists", c(
+    paste0(name_all(lists), " are taken as different lists, but their names are nearly the same."),
+    merge_hint(lists)
+  ), lists = lists)
+}
+
+merge_hint <- function(lists) {
+  paste0("If they are one list, correct the spelling, or use `merge = list(", formula_name(lists[1]),
+         " = c(", toString(quote_text(lists)), "))`.")
 }

@@ -1,13 +1,18 @@
-# Any form of data in memory as a plain data frame, not yet checked. When the form itself settles
-# them, the attribute "count" names the count column and "lists" the lists.
-as_list_frame <- function(data, call = rlang::caller_env()) {
-  # A plain frame that starts with two lists holds neither histories nor records.
+# Any form of data as a plain data frame with a column for each list, not yet checked. What the
+# layout itself settles is recorded as the frame's roles.
+
+# For a fit. `traits` are the columns that it uses as strata or covariates.
+as_list_frame <- function(data, call = rlang::caller_env(), traits = NULL) {
   class <- oldClass(data)
+  if (length(class) == 2L && class[1L] == "ctmcmse_table") {
+    return(data)
+  }
+  # A plain frame that starts with two lists holds neither histories nor records.
   plain <- length(class) == 1L && class == "data.frame" && length(attr(data, "names")) > 1L
   if (plain && are_bare_lists(.subset2(data, 1L), .subset2(data, 2L))) {
     return(data)
   }
-  reshape_frame(as_plain_frame(data, call), call)
+  widen_frame(as_plain_frame(data, call), list(strata = traits), call)
 }
 
 are_bare_lists <- function(a, b = 0L) {
@@ -15,28 +20,56 @@ are_bare_lists <- function(a, b = 0L) {
   numbers && !is.object(a) && !is.object(b) && max(a, b, 0L, na.rm = TRUE) <= 1L
 }
 
-# `taken` are columns that the user has given another role.
-reshape_frame <- function(frame, call, taken = NULL) {
-  wide <- sum(vapply(frame, are_bare_lists, TRUE)) > 2 && !any(is_history_name(names(frame)))
-  if (wide || nrow(frame) == 0) {
-    return(frame)
+# `given` holds the user's arguments, as from `table_options()`.
+widen_frame <- function(frame, given, call) {
+  seen <- if (is.character(given$seen)) given$seen
+  check_columns_exist(c(given$history, given$id, given$source, seen), names(frame), call)
+  layout <- find_layout(frame, given)
+  if (!is.null(layout$id)) {
+    return(widen_records(frame, layout$id, layout$source, given, call))
   }
-  taken <- c(taken, attr(frame, "count"))
+  if (!is.null(seen)) {
+    stop_ctmcmse("argument", "`seen` is for long data, and needs `id` and `source`.", call = call)
+  }
+  if (!is.null(layout$across)) {
+    frame <- stack_histories(frame, layout$across)
+  }
+  if (!is.null(layout$history)) {
+    frame <- expand_histories(frame, layout$history, call)
+  }
+  if (is.null(given$groups)) frame else stack_groups(frame, given$groups, call)
+}
+
+# The columns that hold a `history`, or an `id` and a `source`, or that are histories `across` the
+# top. NULL if there is already a column for each list.
+find_layout <- function(frame, given) {
+  if (!is.null(given$history) || !is.null(given$id)) {
+    return(given)
+  }
+  known <- known_roles(frame)
+  declared <- !is.null(known$lists) || length(given$lists) > 0 && all(given$lists %in% names(frame))
+  if (declared || nrow(frame) == 0) {
+    return(NULL)
+  }
+  across <- history_columns(frame)
+  if (!is.null(across)) {
+    return(list(across = across, history = "history"))
+  }
+  if (sum(vapply(frame, are_bare_lists, TRUE)) > 2 && !any(is_history_name(names(frame)))) {
+    return(find_records(frame))
+  }
+  taken <- c(if (is.character(given$count)) given$count, known$count, given$strata, given$groups,
+             given$covariates)
   history <- find_histories(unclass(frame)[!names(frame) %in% taken])
-  if (!is.null(history)) {
-    return(expand_histories(frame, history, call))
-  }
-  roles <- if (is.null(attr(frame, "count"))) find_records(frame)
-  if (is.null(roles) || any(roles %in% taken)) {
-    return(frame)
-  }
-  widen_records(frame, roles$id, roles$source, call)
+  records <- if (is.null(history) && is.null(known$count)) find_records(frame)
+  if (!is.null(history)) list(history = history) else if (!any(records %in% taken)) records
 }
 
 as_plain_frame <- function(data, call) {
   if (is.data.frame(data)) {
     columns <- .subset(data, seq_along(data))
-    return(plain_frame(columns, as.character(names(data)), .row_names_info(data, 2L)))
+    frame <- plain_frame(columns, as.character(names(data)), .row_names_info(data, 2L))
+    return(structure(frame, roles = attr(data, "roles", exact = TRUE)))
   }
   if (is_cross_table(data)) {
     return(cross_table_frame(data, call))
@@ -81,7 +114,7 @@ cross_table_frame <- function(data, call) {
   keep <- stats::complete.cases(grid) | !as.vector(data) %in% 0
   columns <- lapply(c(grid, list(as.vector(data))), function(x) x[keep])
   frame <- plain_frame(columns, c(default_names(names(levels), length(levels)), "count"))
-  structure(frame, count = "count")
+  with_roles(frame, count = "count")
 }
 
 # A list holds the columns of a table, or a vector of IDs for each list.
@@ -106,11 +139,40 @@ history_vector_frame <- function(data, call) {
   }
   if (is.numeric(data) && !is.null(names(data)) && is_history_like(names(data))) {
     frame <- plain_frame(list(names(data), unname(data)), c("history", "count"))
-    return(structure(frame, count = "count"))
+    return(with_roles(frame, count = "count"))
   }
   stop_ctmcmse("data_type", c(
     "The data must be a data frame, a matrix, a table, histories or a named list of IDs.",
     x = paste0("They have class ", backtick(class(data)[1]), "."),
     i = if (rlang::is_string(data)) "To read a file, use `read_lists()`."
   ), call = call)
+}
+
+# From a column of counts for each group to one column of counts, and the stratum `group`.
+stack_groups <- function(frame, groups, call) {
+  columns <- group_columns(frame, groups, call)
+  counts <- .subset(frame, columns)
+  if (!all(vapply(counts, is.numeric, TRUE))) {
+    counts <- lapply(counts, function(x) if (is_text(x)) as.character(x) else history_text(x))
+  }
+  rows <- nrow(frame)
+  stacked <- frame_rows(frame, rep(seq_len(rows), length(groups)))
+  added <- list(count = unlist(counts, use.names = FALSE),
+                group = factor(rep(groups, each = rows), groups))
+  stacked <- replace_columns(stacked, columns, added)
+  with_roles(stacked, count = "count", strata = c(known_roles(frame)$strata, "group"))
+}
+
+# The columns that `groups` names, or else those that can be nothing but counts, in their order.
+group_columns <- function(frame, groups, call) {
+  lists <- known_roles(frame)$lists %||% names(Filter(is_list_like, frame))
+  is_number <- function(x) is_plain_column(x) && !all(is.na(count_numbers(first_values(x))))
+  spare <- setdiff(names(Filter(is_number, frame)), lists)
+  spare <- spare[!is_id_name(spare)]
+  if (!any(groups %in% names(frame)) && length(spare) == length(groups)) {
+    note_assumed("The counts of ", enumerate(quote_text(groups)), " are in ", name_all(spare), ".")
+    return(spare)
+  }
+  check_columns_exist(groups, names(frame), call)
+  groups
 }

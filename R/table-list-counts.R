@@ -80,66 +80,98 @@
 #' list_counts(stroke, lists = c("gp", "hospital", "death"))
 #' @export
 list_counts <- function(x, ..., dfreq = FALSE, lists = NULL, count = NULL, strata = NULL,
-                        history = NULL, id = NULL, source = NULL, thousands = NULL) {
+                        history = NULL, id = NULL, source = NULL, thousands = NULL, na = "error",
+                        merge = NULL, groups = NULL, covariates = NULL, seen = NULL) {
   call <- rlang::current_env()
-  given <- table_options(list(
-    ..., dfreq = dfreq, lists = lists, count = count, strata = strata, history = history, id = id,
-    source = source, thousands = thousands
-  ), call)
-  counts_frame(tabulate_data(x, given, call), call)
+  given <- table_options(c(list(...), mget(names(table_option_rules), call)), call)
+  table_of_data(x, given, call)
 }
 
-tabulate_data <- function(x, given, call) {
+table_of_data <- function(x, given, call) {
   gather_notes(
-    tabulate_given(as_plain_frame(x, call), given, call),
+    table_of_frame(as_plain_frame(x, call), given, call),
     function(table) paste0("Found ", table_headline(table), ".")
-  )
+  )$counts
 }
 
-tabulate_given <- function(frame, given, call) {
+# The stages that every source of data shares: layout, roles and table. The result is that of
+# `sum_rows()`, with the data frame for the user as `counts` and the decided `roles`.
+table_of_frame <- function(frame, given, call) {
   if (given$dfreq && length(frame) > 0) {
     given$count <- names(frame)[length(frame)]
   }
-  frame <- reshape_given(frame, given, call)
-  if (nrow(frame) == 0) {
-    stop_ctmcmse("no_rows", "The data have no rows.", call = call)
-  }
-  roles <- assign_roles(frame, given, call)
-  frame <- annotate_frame(frame, given, roles)
-  tabulate_lists(frame, roles$lists, roles$count, roles$strata, call = call)
-}
-
-reshape_given <- function(frame, given, call) {
-  check_columns_exist(c(given$history, given$id, given$source), names(frame), call)
-  if (!is.null(given$history)) {
-    return(expand_histories(frame, given$history, call))
-  }
-  if (!is.null(given$id)) {
-    return(widen_records(frame, given$id, given$source, call))
-  }
-  if (!is.null(given$lists) && all(given$lists %in% names(frame))) {
-    return(frame)
-  }
-  reshape_frame(frame, call, c(if (is.character(given$count)) given$count, given$strata))
-}
-
-# What `tabulate_lists()` must know beyond the roles.
-annotate_frame <- function(frame, given, roles) {
-  attr(frame, "people") <- isFALSE(given$count)
-  attr(frame, "carried") <- setdiff(roles$strata, given$strata)
-  if (is.null(given$lists)) {
-    attr(frame, "role_hint") <-
-      "If it is not a list, say what the columns are with `lists`, `count` or `strata`."
-  }
   if (!is.null(given$thousands)) {
-    attr(frame, "thousands") <- thousands_rule(given$thousands, sure = TRUE)
+    attr(frame, "origin")$thousands <- thousands_rule(given$thousands, sure = TRUE)
+  }
+  frame <- widen_frame(frame, given, call)
+  check_has_rows(frame, call)
+  roles <- decide_roles(frame, given, call)
+  frame <- clean_columns(frame, roles, given)
+  if (length(given$merge) > 0) {
+    frame <- merge_lists(frame, roles, given$merge, call)
+    roles$lists <- unique(merged_names(roles$lists, given$merge))
+  }
+  check_table_limit(length(roles$lists), nrow(frame), call)
+  warn_same_names(roles$lists)
+  rows <- read_rows(frame, roles, c(roles$strata, roles$covariates), call)
+  table <- sum_rows(rows, roles$lists)
+  c(table, list(counts = counts_frame(table, rows, frame, roles, call), roles = roles))
+}
+
+clean_columns <- function(frame, roles, given) {
+  if (identical(given$na, "absent")) {
+    frame[roles$lists] <- lapply(frame[roles$lists], missing_as_absent)
+  }
+  origin <- attr(frame, "origin")
+  counted <- !is.null(roles$count) && !isTRUE(origin$people)
+  for (name in if (!is.null(origin$file)) c(roles$strata, roles$covariates)) {
+    groups <- name %in% given$strata || counted && name %in% roles$strata
+    frame[[name]] <- type_trait(frame[[name]], groups, origin)
   }
   frame
 }
 
-counts_frame <- function(table, call) {
-  strata <- lapply(table$strata, function(x) x[table$stratum])
-  names <- c(table$lists, "count", names(strata))
-  check_column_names(names, call)
-  plain_frame(c(pattern_frame(table$pattern, table$lists), list(table$count), strata), names)
+# Someone is on a merged list who is on any of its parts.
+merge_lists <- function(frame, roles, plan, call) {
+  parts <- unlist(plan, use.names = FALSE)
+  check_role_names(frame, roles, call)
+  check_column_names(c(setdiff(names(frame), parts), names(plan)), call)
+  join <- function(lists) do.call(pmax, lapply(lists, list_column, frame = frame, roles = roles,
+                                               call = call))
+  for (name in names(plan)) {
+    note_assumed("Merged ", name_all(plan[[name]]), " into ", backtick(name), ".")
+  }
+  replace_columns(frame, parts, lapply(plan, join))
+}
+
+# What each list is called after merging.
+merged_names <- function(lists, plan) {
+  merged <- rep(names(plan), lengths(plan))[match(lists, unlist(plan))]
+  if (length(plan) == 0) lists else ifelse(is.na(merged), lists, merged)
+}
+
+warn_same_names <- function(lists) {
+  folded <- tolower(lists)
+  if (anyDuplicated(folded) && any(nchar(folded[duplicated(folded)]) > 1)) {
+    warn_similar_lists(lists[folded == folded[anyDuplicated(folded)]])
+  }
+}
+
+counts_frame <- function(table, rows, frame, roles, call) {
+  lists <- if (length(roles$lists) <= table_limits$lists) {
+    pattern_frame(table$pattern, roles$lists)
+  } else {
+    first <- rows$row[match(table$pattern, rows$pattern)]
+    lapply(.subset(frame, roles$lists), function(x) as.integer(is_on(x))[first])
+  }
+  counts <- if (length(roles$count) == 2) {
+    list(lower = table$count, upper = table$upper %||% table$count)
+  } else {
+    # As text, a range cannot be mistaken for an exact count.
+    list(count = if (is.null(table$upper)) table$count else range_text(table$count, table$upper))
+  }
+  columns <- c(lists, counts, lapply(table$strata, function(x) x[table$stratum]))
+  check_column_names(names(columns), call)
+  roles$count <- names(counts)
+  new_table(plain_frame(columns, names(columns)), Filter(length, roles[role_names]))
 }

@@ -1,7 +1,8 @@
 # Columns that a formula leaves out, and the rows that are on none of its lists.
 
-review_unseen_rows <- function(frame, lists, others, pattern, people, call) {
-  omitted <- omitted_lists(frame, c(lists, others))
+review_unseen_rows <- function(frame, roles, pattern, people, call) {
+  lists <- roles$lists
+  omitted <- omitted_lists(frame, unlist(roles[role_names]))
   rows <- which(pattern == 0L)
   people <- if (is.null(people)) rep(1, length(rows)) else people[rows]
   elsewhere <- logical(length(rows))
@@ -20,11 +21,12 @@ review_unseen_rows <- function(frame, lists, others, pattern, people, call) {
 # Positions of the unused columns that are lists.
 omitted_lists <- function(frame, used) {
   spare <- which(!names(frame) %in% used)
-  known <- attr(frame, "lists")
+  known <- known_roles(frame)$lists
   if (!is.null(known)) {
     return(spare[names(frame)[spare] %in% known])
   }
-  Filter(function(j) is_list_like(.subset2(frame, j)) && !is_named_count(frame, j), spare)
+  is_list <- function(j) is_list_like(.subset2(frame, j)) && !is_named_count(frame, names(frame)[j])
+  Filter(is_list, spare[!is_trait_name(names(frame)[spare])])
 }
 
 stop_on_no_list <- function(frame, lists, rows, people, call) {

@@ -4,17 +4,38 @@ is_name_vector <- function(x) {
   is.character(x) && !anyNA(x)
 }
 
+is_merge_plan <- function(x) {
+  is.list(x) && all(nzchar(rlang::names2(x))) && !anyDuplicated(names(x)) &&
+    all(vapply(x, is_name_vector, TRUE), lengths(x) > 0) && !anyDuplicated(unlist(x))
+}
+
+option_rule <- function(test, must) {
+  list(test = test, must = must)
+}
+
+one_name_rule <- option_rule(function(x) rlang::is_string(x), "the name of a column")
+names_rule <- option_rule(is_name_vector, "names of columns")
+
 table_option_rules <- list(
-  dfreq = list(test = function(x) rlang::is_bool(x), must = "`TRUE` or `FALSE`"),
-  lists = list(test = is_name_vector, must = "names of columns"),
-  count = list(
-    test = function(x) rlang::is_string(x) || isFALSE(x), must = "the name of a column, or `FALSE`"
-  ),
-  strata = list(test = is_name_vector, must = "names of columns"),
-  history = list(test = function(x) rlang::is_string(x), must = "the name of a column"),
-  id = list(test = function(x) rlang::is_string(x), must = "the name of a column"),
-  source = list(test = function(x) rlang::is_string(x), must = "the name of a column"),
-  thousands = list(test = function(x) rlang::is_string(x, c(",", ".")), must = "\",\" or \".\"")
+  dfreq = option_rule(function(x) rlang::is_bool(x), "`TRUE` or `FALSE`"),
+  lists = names_rule,
+  count = option_rule(function(x) is_name_vector(x) && length(x) %in% 1:2 || isFALSE(x),
+                      "the name of a column, the names of two that hold limits, or `FALSE`"),
+  strata = names_rule,
+  history = one_name_rule,
+  id = one_name_rule,
+  source = one_name_rule,
+  thousands = option_rule(function(x) rlang::is_string(x, c(",", ".")), "\",\" or \".\""),
+  na = option_rule(function(x) rlang::is_string(x, c("error", "absent")),
+                   "\"error\" or \"absent\""),
+  merge = option_rule(is_merge_plan, paste(
+    "a named list such as `list(ngo = c(\"a\", \"b\"))`, in which no name is used twice"
+  )),
+  groups = option_rule(function(x) is_name_vector(x) && length(x) > 0 && !anyDuplicated(x),
+                       "a different name for each column of counts"),
+  covariates = names_rule,
+  seen = option_rule(function(x) rlang::is_string(x) || isFALSE(x),
+                     "the name of a column, or `FALSE`")
 )
 
 table_options <- function(given, call) {
@@ -43,19 +64,21 @@ check_option_names <- function(names, call) {
       } else {
         "Arguments after the first must be given by name."
       },
-      i = paste0("The columns can be described with ", name_all(names(table_option_rules)), ".")
+      i = paste0("The columns can be described with ",
+                 enumerate(backtick(names(table_option_rules)), most = 20), ".")
     ), call = call)
   }
 }
 
 check_option_clashes <- function(given, call) {
   long <- !is.null(given$id)
-  counted <- given$dfreq + !is.null(given$count)
+  counted <- given$dfreq + (!is.null(given$count)) + (!is.null(given$groups))
   clash <- c(
     "Long data need both `id` and `source`." = long == is.null(given$source),
     "`id` and `source` must be different columns." = long && identical(given$id, given$source),
-    "Give `dfreq` or `count`, not both." = counted > 1,
-    "Long data have no `history`, `count` or `dfreq`." = long && counted + length(given$history) > 0
+    "Give only one of `dfreq`, `count` and `groups`." = counted > 1,
+    "Long data have no `history`, `count`, `groups` or `dfreq`." =
+      long && counted + length(given$history) > 0
   )
   if (any(clash)) {
     stop_ctmcmse("argument", names(clash)[clash][1], call = call)

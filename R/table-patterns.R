@@ -12,17 +12,22 @@ pattern_frame <- function(pattern, lists) {
   plain_frame(columns, lists, length(pattern))
 }
 
+# The mask of each row, for up to 30 lists. `roles` only shapes the messages.
+row_patterns <- function(frame, lists, roles = NULL, call = NULL) {
+  core(rs_row_patterns(.subset(frame, lists))) %||%
+    core(rs_row_patterns(lapply(lists, list_column, frame = frame, roles = roles, call = call)))
+}
+
+# For any number of lists: a number for each row that sorts as masks do, and is 0 for no list.
+pattern_ranks <- function(frame, lists, roles, call) {
+  blocks <- rev(split(lists, (seq_along(lists) - 1) %/% table_limits$lists))
+  masks <- lapply(unname(blocks), row_patterns, frame = frame, roles = roles, call = call)
+  if (length(masks) == 1) masks[[1]] else combine_ranks(lapply(masks, append, 0L, 0))[-1] - 1L
+}
+
 # For a frame that `tabulate_lists()` has accepted.
 offending_rows <- function(frame, lists, patterns) {
   which(row_patterns(frame, lists) %in% patterns)
-}
-
-# A data frame with no checks and no repair of names.
-plain_frame <- function(columns, names, rows = NROW(columns[[1]])) {
-  force(names)
-  force(rows)
-  attributes(columns) <- list(names = names, class = "data.frame", row.names = .set_row_names(rows))
-  columns
 }
 
 # A 0/1 matrix with a row per pattern and a column per list.

@@ -2,6 +2,7 @@
 
 check_counted_once <- function(frame, lists, strata, people, call) {
   # The names of unused columns have not been checked, and a message must be able to find them.
+  frame <- unclass(frame)
   names(frame) <- make.unique(default_names(names(frame), length(frame)))
   for (j in which(!names(frame) %in% lists & vapply(frame, is_plain_column, TRUE))) {
     name <- names(frame)[j]

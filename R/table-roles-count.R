@@ -1,75 +1,115 @@
-# With no count, each row is one person. Taking a table of counts that way would give a plausible
-# and wrong estimate, so any sign of a count column is an error.
+# Which column is the count. With none, each row is one person. Mistaking one case for the other
+# gives a plausible and wrong estimate, so any doubt is an error.
 
-check_no_count <- function(frame, lists, strata, pattern, call) {
-  if (isTRUE(attr(frame, "people"))) {
-    return(invisible())
+# The name of the count, the names of its two limits, or NULL.
+guess_count <- function(frame, free, lists, call) {
+  found <- Filter(function(name) is_named_count(frame, name), free)
+  if (length(found) > 1) {
+    stop_ctmcmse("ambiguous_count", c(
+      paste0("Any of ", name_all(found), " could be the count."),
+      i = paste0("Say which, as in `count = ", quote_text(found[1]), "`.")
+    ), call = call)
   }
-  named <- Filter(function(j) is_named_count(frame, j), which(is_count_name(names(frame))))
-  for (name in names(frame)[named]) {
-    if (name %in% lists) {
-      stop_count_as_list(frame, name, 1L, call)
-    }
-    if (!all(as_numbers(.subset2(frame, name)) %in% 1)) {
-      stop_count_left_out(name, "It has the name of one.", call)
-    }
+  yes_no <- Filter(function(name) is_list_like(.subset2(frame, name)), setdiff(free, found))
+  others <- setdiff(free, c(found, yes_no))
+  lists <- c(lists, yes_no[!is_trait_name(yes_no)])
+  if (length(found) == 1) {
+    return(check_counts_people(frame, found, lists, others, call))
   }
-  suspect <- unnamed_count(frame, lists, strata, pattern)
-  if (!is.null(suspect)) {
-    stop_count_left_out(suspect, "It holds whole numbers, and no pattern is repeated.", call)
-  }
-  if (length(named) == 0) {
-    warn_counts_lost(pattern, length(lists))
-  }
-}
-
-# Real people repeat patterns long before they have used up half of them.
-warn_counts_lost <- function(pattern, k) {
-  n <- length(pattern)
-  if (n >= 5 && n > 2^(k - 1) && n <= 2^k && !anyDuplicated(pattern)) {
-    warn_ctmcmse("no_count", c(
-      paste0("Each of the ", n, " rows is taken as one person, but no two have the same pattern."),
-      "This looks like a table of patterns that has lost its column of counts."
-    ))
-  }
+  limits <- limit_names(free)
+  if (any(limits %in% others)) limits else count_of_unknown_cell(frame, others, lists)
 }
 
 # Lists may be called L, M and N, so a column "n" that says both yes and no is a list.
-is_named_count <- function(frame, j) {
-  name <- names(frame)[j]
-  x <- .subset2(frame, j)
+is_named_count <- function(frame, name) {
+  x <- .subset2(frame, name)
   is_count_name(name) && is_plain_column(x) &&
     !(fold_text(name) == "n" && is_list_like(x) && 0L %in% decode_membership(x))
 }
 
-stop_count_left_out <- function(name, reason, call) {
-  stop_ctmcmse("count_left_out", c(
-    paste0("Each row would be taken as one person, but ", backtick(name), " looks like a count."),
-    x = reason,
-    i = paste0("In a formula, the count goes on the left: ", formula_name(name), " ~ ."),
-    i = paste0("In `list_counts()` and `read_lists()`, use `count = ", quote_text(name), "`."),
-    i = "For a matrix whose last column is the count, use `list_counts(x, dfreq = TRUE)`.",
-    i = "If each row is one person, remove the column or use `count = FALSE`."
-  ), column = name, call = call)
+# A table that lays out the pattern of no list leaves just that count open, whatever it is called.
+count_of_unknown_cell <- function(frame, others, lists) {
+  others <- Filter(function(name) is_count_like(first_values(.subset2(frame, name))), others)
+  unknown <- if (length(others) > 0) lists_per_row(frame, lists) == 0
+  open <- function(name) any(unknown) && all(is_missing_cell(.subset2(frame, name)) == unknown)
+  found <- Filter(open, others)
+  if (length(found) == 1) found
 }
 
-# The name of a column of whole numbers beside which the rows form a table of patterns, or NULL.
-unnamed_count <- function(frame, lists, strata, pattern) {
-  columns <- unclass(frame)
-  spare <- which(!names(frame) %in% lists & !is_id_name(names(frame)))
-  spare <- Filter(function(j) is_plain_column(columns[[j]]), spare)
-  numeric <- Filter(function(j) is_count_like(first_values(columns[[j]])), spare)
-  numeric <- Filter(function(j) !is_row_number(columns[[j]]), numeric)
-  numeric <- numeric[!names(frame)[numeric] %in% setdiff(strata, attr(frame, "carried"))]
-  for (j in rev(numeric)) {
-    if (is_pattern_table(pattern, columns[setdiff(spare, j)])) {
-      return(names(frame)[j])
+# Beside people, `n` often counts their lists or records instead.
+check_counts_people <- function(frame, name, lists, others, call) {
+  x <- as_numbers(first_values(.subset2(frame, name)))
+  if (length(x) < 10 || length(lists) < 2 || !any(x > 1, na.rm = TRUE)) {
+    return(name)
+  }
+  top <- frame_rows(frame, seq_along(x))
+  on <- lists_per_row(top, lists)
+  agrees <- !is.na(x) & x == on
+  ids <- is_id_name(others)
+  reason <- if (mean(agrees) > 0.7 && isTRUE(mean(agrees[on > 1]) > 0.7)) {
+    "In most rows it is the number of lists that the row is on."
+  } else if (fold_text(name) == "n" && any(ids) && all(x >= on, na.rm = TRUE) &&
+               !is_pattern_table(combine_ranks(lapply(top[lists], is_on)), top[others[!ids]])) {
+    paste0("The rows repeat patterns and have an ID, ", backtick(others[ids][1]), ".")
+  }
+  if (!is.null(reason)) {
+    stop_ctmcmse("ambiguous_count", c(
+      paste0(backtick(name), " has the name of a count, but may not count people."),
+      x = reason,
+      i = paste0("If it does, use `count = ", quote_text(name), "`."),
+      i = "If each row is one person, use `count = FALSE`."
+    ), column = name, call = call)
+  }
+  name
+}
+
+# For a frame whose rows are about to be taken as people.
+check_no_count <- function(frame, roles, pattern, call) {
+  declared <- setdiff(c(roles$strata, roles$covariates), roles$carried)
+  spare <- setdiff(names(frame), c(roles$lists, declared, "", NA))
+  spare <- setdiff(spare, row_totals(frame, spare, roles$lists))
+  for (name in Filter(function(name) is_named_count(frame, name), roles$lists)) {
+    stop_count_as_list(frame, name, 1L, call)
+  }
+  named <- Filter(function(name) is_named_count(frame, name), spare)
+  for (name in named) {
+    if (!all(as_numbers(.subset2(frame, name)) %in% 1)) {
+      stop_count_left_out(name, "It has the name of one.", call)
     }
   }
-  NULL
+  columns <- Filter(is_plain_column, .subset(frame, c(spare[!is_id_name(spare)], declared)))
+  for (name in rev(intersect(names(columns), spare))) {
+    reason <- sign_of_count(frame, name, columns[names(columns) != name], roles$lists, pattern)
+    if (!is.null(reason)) {
+      stop_count_left_out(name, reason, call)
+    }
+  }
+  if (length(named) == 0) {
+    warn_counts_lost(pattern, length(roles$lists))
+  }
+}
+
+# Why a column could be the count, or NULL.
+sign_of_count <- function(frame, name, others, lists, pattern) {
+  x <- .subset2(frame, name)
+  if (!is_count_like(first_values(x)) || is_row_number(x) || is_labelled(x)) {
+    return(NULL)
+  }
+  if (is_pattern_table(pattern, others)) {
+    return("It holds whole numbers, and no pattern is repeated.")
+  }
+  x <- count_numbers(x)
+  serial <- length(x) > 50 && !anyDuplicated(x)
+  if (is_count_word(name) && !serial) {
+    return("It holds whole numbers, and has a name that counts often have.")
+  }
+  if (!serial && !is_trait_name(name) && varies_like_count(x, frame, lists, pattern)) {
+    "It holds whole numbers, and the rows look more like a table of patterns than like people."
+  }
 }
 
 is_row_number <- function(x) {
+  x <- first_values(x)
   length(x) > 1 && isTRUE(all(as_numbers(x) == seq_along(x)))
 }
 
@@ -93,4 +133,45 @@ is_pattern_table <- function(pattern, others) {
     }
   }
   FALSE
+}
+
+# Counts differ several-fold. Tables that were stacked repeat their patterns more evenly than
+# people do, or show nearly all of them in few rows, or have smaller counts in the overlaps.
+varies_like_count <- function(x, frame, lists, pattern) {
+  known <- which(!is.na(x))
+  if (!isTRUE(stats::sd(x[known]) > 0.5 * mean(x[known]))) {
+    return(FALSE)
+  }
+  rows <- rowsum(row_times(frame) %||% rep(1, length(x)), pattern)[, 1]
+  spread <- sum((rows - mean(rows))^2) / mean(rows)
+  even <- mean(rows) >= 1.5 && length(rows) > 2 && stats::pchisq(spread, length(rows) - 1) < 0.02
+  full <- length(rows) >= 0.75 * (2^length(lists) - 1) && mean(rows) <= 3
+  known <- utils::head(known, 2000)
+  on <- lists_per_row(frame_rows(frame, known), lists)
+  falls <- min(x[known]) <= 2 && stats::sd(on) > 0 && stats::sd(x[known]) > 0 &&
+    stats::cor(x[known], on, method = "spearman") < -max(0.25, 2 / sqrt(length(known)))
+  even || full || falls
+}
+
+stop_count_left_out <- function(name, reason, call) {
+  stop_ctmcmse("count_left_out", c(
+    paste0("Each row would be taken as one person, but ", backtick(name), " looks like a count."),
+    x = reason,
+    i = paste0("In a formula, the count goes on the left: ", formula_name(name), " ~ ."),
+    i = paste0("In `list_counts()` and `read_lists()`, use `count = ", quote_text(name), "`, or ",
+               "`groups` if each group has a column of counts."),
+    i = "For a matrix whose last column is the count, use `list_counts(x, dfreq = TRUE)`.",
+    i = "If each row is one person, remove the column or use `count = FALSE`."
+  ), column = name, call = call)
+}
+
+# Real people repeat patterns long before they have used up half of them.
+warn_counts_lost <- function(pattern, k) {
+  n <- length(pattern)
+  if (n >= 5 && n > 2^(k - 1) && n <= 2^k && !anyDuplicated(pattern)) {
+    warn_ctmcmse("no_count", c(
+      paste0("Each of the ", n, " rows is taken as one person, but no two have the same pattern."),
+      "This looks like a table of patterns that has lost its column of counts."
+    ))
+  }
 }

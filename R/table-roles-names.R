@@ -4,6 +4,48 @@ is_count_name <- function(x) {
   fold_text(x) %in% c("count", "counts", "n", "freq", "frequency")
 }
 
+# Names that counts often have, and other columns sometimes.
+is_count_word <- function(x) {
+  who <- paste0("(cases|people|persons|individuals|patients|clients|victims|deaths|animals|",
+                "records|subjects|obs|observed|observations|count|freq|total|casos|personas|",
+                "personen|personnes|pessoas|f\u00e4lle)")
+  number <- "(n|nb|no|nr|num|number|total|tally|anzahl|aantal|antal|effectifs?|nombre|cantidad)"
+  grepl(paste0("^((", number, "[ _.]?(of[ _.])?)?", who, "|", number, "|.+[ _.](count|freq)|",
+               "(count|freq)[ _.].+|fr[e\u00e9](qu|cu)en.+)$"), fold_text(x))
+}
+
+# The two columns among `x` that are called the limits of the count, or NULL.
+limit_names <- function(x) {
+  end <- function(words) x[grepl(paste0("^((count|n)[ _.])?(", words, ")$"), fold_text(x))]
+  limits <- list(end("lower|min"), end("upper|max"))
+  if (all(lengths(limits) == 1)) unlist(limits)
+}
+
+trait_names <- c(
+  "sex", "gender", "male", "female", "man", "woman", "men", "women", "boy", "girl", "sexe", "sexo",
+  "geschlecht", "age", "adult", "child", "minor", "juvenile", "old", "young", "urban", "rural",
+  "year", "region", "area", "district", "ethnicity", "group", "stratum"
+)
+
+is_trait_name <- function(x) {
+  sub("^is[ _.]?", "", sub("^(sex|gender|age)[ _.].*", "\\1", fold_text(x))) %in% trait_names
+}
+
+is_label_name <- function(x) {
+  is_id_name(x) | is_remark_name(x) |
+    grepl("^(%|percent(age)?|\\.\\.\\.1|unnamed: 0)$", fold_text(x))
+}
+
+is_remark_name <- function(x) {
+  grepl("^(notes?|comments?|remarks?)$", fold_text(x))
+}
+
+# In long data, the column that says whether a record is a sighting.
+is_seen_name <- function(x) {
+  words <- "seen|present|presence|detected|observed|captured|caught|found|listed|(on|in)[ _.]?list"
+  grepl(paste0("^((is|was)[ _.]?)?(", words, ")$"), fold_text(x))
+}
+
 is_id_name <- function(x) {
   x <- clean_text(x)
   whole <- "^(name|person|patient|client|subject|individual|identifier|(person|patient|case)id)$"
@@ -11,23 +53,20 @@ is_id_name <- function(x) {
 }
 
 is_source_name <- function(x) {
-  grepl("^(data[ _.]?)?(list|source|register|registry|agency)([ _.]?name)?$", fold_text(x))
+  grepl("^(data[ _.]?)?(list|source|register|registry|agency|occasion)([ _.]?name)?$", fold_text(x))
 }
 
 is_history_name <- function(x) {
   grepl("^((capture|encounter)[ _.]?)?(ch|history|histories|pattern)$", fold_text(x))
 }
 
-check_table_names <- function(frame, lists, count, strata, call) {
-  used <- c(lists, count, strata)
+check_role_names <- function(frame, roles, call) {
+  used <- c(roles$lists, roles$count, union(roles$strata, roles$covariates))
   present <- names(frame)
   # Each name in use must be hit by exactly one column, and a name given twice is hit only once.
-  hits <- match(present, used, 0L)
-  hits <- hits[hits > 0L]
-  hit <- rep.int(FALSE, length(used))
-  hit[hits] <- TRUE
-  if (length(hits) != length(used) || !all(hit, nzchar(used), !is.na(used))) {
-    stop_table_names(present, used, count, call)
+  hits <- tabulate(match(present, used), length(used))
+  if (!all(hits == 1L, nzchar(used), !is.na(used))) {
+    stop_table_names(present, used, roles$count, call)
   }
 }
 
@@ -35,10 +74,10 @@ stop_table_names <- function(present, used, count, call) {
   check_column_names(present[present %in% used], call)
   check_columns_exist(used, present, call)
   twice <- used[duplicated(used)][1]
-  cause <- if (identical(twice, count)) "count_as_list" else "column_role"
+  cause <- if (twice %in% count) "count_as_list" else "column_role"
   stop_ctmcmse(cause, c(
     paste0("Column ", backtick(twice), " is used twice."),
-    i = "A column is one of three things: a list, the count or a stratum."
+    i = "A column is a list, or the count, or describes people as a stratum or covariate."
   ), call = call)
 }
 
@@ -62,9 +101,31 @@ check_columns_exist <- function(wanted, present, call) {
   if (length(absent) > 0) {
     stop_ctmcmse("unknown_column", c(
       paste0("The data have no column called ", name_all(absent, "or"), "."),
+      i = suggest_name(absent, present),
       i = paste0("The columns are ", enumerate(backtick(present), most = 25), ".")
     ), call = call)
   }
+}
+
+suggest_name <- function(wrong, present) {
+  near <- present[is_slip(wrong[1], present)]
+  if (length(near) > 0) paste0("Did you mean ", name_all(near, "or"), "?")
+}
+
+# Whether each of `others` differs from `name` only by case, punctuation or a typing slip. Names
+# that are told apart by a number or a last letter, as `ward_a` and `ward_b` are, do not.
+is_slip <- function(name, others) {
+  names <- clean_text(c(name, others))
+  plain <- gsub("[[:punct:][:space:]]", "", tolower(names))
+  tag <- paste(gsub("[^0-9]", "", plain), tolower(sub(
+    "^.*(?:[ _.-]([[:alpha:]]{1,2})|[[:lower:]]([[:upper:]]))$|^.*$", "\\1\\2", names, perl = TRUE
+  )))
+  edits <- drop(utils::adist(plain[1], plain))
+  shorter <- pmin(nchar(plain[1]), nchar(plain))
+  same_letters <- vapply(strsplit(plain, ""), function(x) paste(sort(x), collapse = ""), "")
+  near <- edits == 1 & shorter >= 3 & pmax(nchar(plain[1]), nchar(plain)) >= 4 |
+    edits == 2 & (shorter >= 8 | shorter >= 4 & same_letters == same_letters[1])
+  (edits == 0 | near & tag == tag[1])[-1] %in% TRUE
 }
 
 stop_too_few_lists <- function(lists, call) {

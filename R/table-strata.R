@@ -1,10 +1,11 @@
 # Numbers the strata of the rows where `seen` is TRUE, in sorted order: factors by level and text
 # by code point, so that the order is the same in every locale.
-index_strata <- function(frame, strata, seen, call) {
-  columns <- lapply(strata, stratum_column, frame = frame, seen = seen, call = call)
+index_strata <- function(frame, strata, carried, seen, call) {
+  columns <- lapply(strata, function(name) {
+    stratum_column(frame, name, if (!name %in% carried) seen, call)
+  })
   index <- combine_ranks(columns)
   present <- sort(unique(index[seen]))
-  check_strata_limit(length(present), strata, call)
   empty <- match(setdiff(index[!seen], present), index)
   report_empty_strata(columns, strata, empty[!is.na(columns[[1]][empty])])
   first <- match(present, index)
@@ -12,17 +13,39 @@ index_strata <- function(frame, strata, seen, call) {
   list(index = match(index[seen], present), frame = plain_frame(values, strata))
 }
 
-# Columns that `list_counts()` only carries along may have gaps: a fit may never use them.
-stratum_column <- function(name, frame, seen, call) {
+# The column must be complete in the rows that are `needed`. One that `list_counts()` only carries
+# along may have gaps, since a fit may never use it.
+stratum_column <- function(frame, name, needed, call) {
   x <- .subset2(frame, name)
   check_plain_column(x, name, call)
   x <- tidy_stratum(x)
-  if (anyNA(x[seen]) && !name %in% attr(frame, "carried")) {
+  if (anyNA(x[needed])) {
     hint <- "Give these people a stratum of their own, such as \"unknown\", or remove them."
-    rows <- which(is.na(x) & seen)
+    rows <- which(is.na(x) & needed)
     stop_cells("missing_stratum", "A stratum is missing.", frame, name, rows, hint, call)
   }
   x
+}
+
+# A file's text as a stratum or covariate. "NA" is a name where it cannot well be a gap: in a
+# workbook, among codes like itself, or where the column is known to hold `groups` of people.
+type_trait <- function(x, groups, origin) {
+  if (!is.character(x)) {
+    return(x)
+  }
+  numbers <- decimal_numbers(x, origin)
+  if (is.numeric(numbers)) {
+    return(numbers)
+  }
+  by_distinct(x, function(text) {
+    others <- setdiff(text, c("NA", "", NA))
+    codes <- length(others) > 0 && all(grepl("^[A-Z]{2,5}$", others))
+    named <- groups || codes || origin$unit == "row"
+    if (named && "NA" %in% text) {
+      note_assumed("\"NA\" is taken as the name of a stratum. Leave a cell empty if it is unknown.")
+    }
+    replace(text, !named & text %in% "NA", NA)
+  })
 }
 
 tidy_stratum <- function(x) {
@@ -41,7 +64,8 @@ tidy_stratum <- function(x) {
 
 blank_as_missing <- function(x) {
   x <- clean_text(x)
-  x[is_blank(x)] <- NA
+  marked <- which(startsWith(x, "#"))
+  x[c(which(!nzchar(x)), marked[is_error_text(x[marked])])] <- NA
   x
 }
 

@@ -3,6 +3,7 @@
 mod input;
 mod job;
 mod output;
+mod read;
 mod terms;
 
 use ctmcmse_core::{Chain, Problem, Resampling, Search};
@@ -198,6 +199,7 @@ fn rs_resample(setup: Robj, plan: Robj, job: Robj) -> Robj {
 
 extendr_module! {
     mod ctmcmse;
+    use read;
     fn rs_cells;
     fn rs_allows_terms;
     fn rs_sort_terms;
