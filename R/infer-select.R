@@ -103,7 +103,8 @@ kept_terms <- function(keep, setup, call) {
 check_model_count <- function(setup, rules, most, call) {
   count <- core_job(rs_count_models, setup, rules, label = "Counting models", parallel = FALSE)
   if (count$models > most || !count$exact) {
-    number <- format(count$models, digits = 2, big.mark = ",", scientific = count$models >= 1e15)
+    number <- format(count$models, digits = 2, big.mark = ",", decimal.mark = ".",
+                     scientific = count$models >= 1e15)
     stop_ctmcmse("too_many_models", c(
       paste0("An exhaustive search would fit ", if (!count$exact) "at least ", number,
              " models, and the limit is ", format_number(most), "."),

@@ -33,7 +33,7 @@ wrap_text <- function(text, width) {
 }
 
 axis_numbers <- function(x) {
-  trimws(formatC(x, digits = 7, format = "fg", big.mark = ","))
+  trimws(formatC(x, digits = 7, format = "fg", big.mark = ",", decimal.mark = "."))
 }
 
 whole_ticks <- function(limits) {

@@ -1,35 +1,34 @@
-# A text file as one UTF-8 string whose lines end in "\n".
+# A text file as the bytes of UTF-8.
 
 decode_file <- function(path, encoding, call) {
-  bytes <- readBin(path, "raw", file.size(path))
-  from <- if (is.null(encoding)) unicode_form(bytes) else encoding
+  bytes <- with_connection(file(path, "rb", raw = TRUE), readBin, "raw", file.size(path))
+  from <- toupper(sub("^utf-?8(-bom|-sig)?$", "UTF-8", encoding %||% unicode_form(bytes),
+                      ignore.case = TRUE))
   text <- convert_bytes(bytes, from)
-  if (is.na(text) && is.null(encoding) && from == "UTF-8") {
+  if (is.null(text) && is.null(encoding) && from == "UTF-8") {
     check_one_encoding(bytes, call)
     from <- "Windows-1252"
     text <- convert_bytes(bytes, "CP1252")
   }
-  if (is.na(text) || grepl("[\001-\010\016-\031]", text, perl = TRUE, useBytes = TRUE)) {
+  if (is.null(text)) {
     stop_undecoded(encoding, call)
   }
   if (is.null(encoding) && from != "UTF-8") {
     hint <- if (from == "Windows-1252") " If names look wrong, set `encoding`."
     note_assumed("The encoding is ", from, ".", hint)
   }
-  # The last form is the end-of-file mark of DOS.
-  text <- gsub("\r+\n|\r|\032\\s*$", "\n", text, perl = TRUE, useBytes = TRUE)
-  sub("^(\\xef\\xbb\\xbf)+", "", text, perl = TRUE, useBytes = TRUE)
+  text
 }
 
 # Without a byte-order mark, UTF-16 shows in the zero byte that goes with each digit and comma.
 unicode_form <- function(bytes) {
   marks <- c("UTF-32LE" = "fffe0000", "UTF-32BE" = "0000feff", "UTF-16LE" = "fffe",
              "UTF-16BE" = "feff")
-  marked <- startsWith(paste(utils::head(bytes, 4), collapse = ""), marks)
+  marked <- startsWith(paste(bytes[seq_len(min(4, length(bytes)))], collapse = ""), marks)
   if (any(marked)) {
     return(names(marks)[marked][1])
   }
-  start <- utils::head(bytes, 2000)
+  start <- bytes[seq_len(min(2000, length(bytes)))]
   zeros <- which(start == 0)
   if (length(zeros) <= length(start) / 4) {
     return("UTF-8")
@@ -37,10 +36,14 @@ unicode_form <- function(bytes) {
   if (mean(zeros %% 2) < 0.5) "UTF-16LE" else "UTF-16BE"
 }
 
-# NA if the bytes are not text in that encoding.
+# NULL if the bytes are not text in that encoding.
 convert_bytes <- function(bytes, from) {
-  text <- tryCatch(iconv(list(bytes), from, "UTF-8"), error = function(error) NA_character_)
-  if (validUTF8(text)) text else NA_character_
+  if (from != "UTF-8") {
+    text <- tryCatch(iconv(list(bytes), from, "UTF-8"), error = function(error) NA_character_)
+    bytes <- if (!is.na(text)) charToRaw(text)
+  }
+  survey <- if (!is.null(bytes)) core(rs_survey_text(bytes))
+  if (isTRUE(survey$utf8 && !survey$binary)) bytes
 }
 
 # Text that is UTF-8 but for a few bytes would be garbled by reading it as Windows-1252.
@@ -48,7 +51,7 @@ check_one_encoding <- function(bytes, call) {
   if (length(grepRaw(as.raw(0), bytes, fixed = TRUE)) > 0) {
     return(invisible())
   }
-  lines <- with_bytes(bytes, function(connection) readLines(connection, warn = FALSE))
+  lines <- with_connection(rawConnection(bytes), readLines, warn = FALSE)
   valid <- validUTF8(lines)
   accented <- grepl("[\\x80-\\xff]", lines, perl = TRUE, useBytes = TRUE)
   if (any(valid & accented) && !all(valid)) {
@@ -62,9 +65,8 @@ check_one_encoding <- function(bytes, call) {
 stop_undecoded <- function(encoding, call) {
   if (is.null(encoding)) {
     stop_ctmcmse("file_format", c(
-      "The file is neither an Excel workbook nor text in UTF-8, UTF-16 or Windows-1252.",
-      i = "If it is text, set `encoding`. If it is compressed, unpack it first.",
-      i = "Read SPSS, Stata and R files with their own readers, then use `list_counts()`."
+      "The file is of no known kind, and is not text in UTF-8, UTF-16 or Windows-1252.",
+      i = "If it is text, set `encoding`. If not, read it by other means, and use `list_counts()`."
     ), call = call)
   }
   stop_ctmcmse("encoding", c(

@@ -1,25 +1,51 @@
 # The grid of a sheet in an Excel workbook.
 
-workbook_format <- function(start) {
-  switch(paste0("x", paste(start, collapse = "")), x504b0304 = "xlsx", xd0cf11e0 = "xls")
-}
-
 read_excel_grid <- function(path, format, sheet, call) {
   check_suggested("readxl", "to read Excel files", call)
   if (format == "xlsx") {
-    check_file_limit(sum(from_workbook(utils::unzip(path, list = TRUE), call)$Length), call)
+    check_file_limit(sum(archive_members(path, call)$Length), call)
   }
   path <- with_extension(path, format)
   on.exit(if (isTRUE(attr(path, "copy"))) unlink(path))
   sheets <- from_workbook(readxl::excel_sheets(path), call)
-  chosen <- if (is.null(sheet)) first_table_sheet(path, sheets, call) else sheet
-  name <- sheet_name(chosen, sheets, call)
+  parts <- workbook_parts(path, format, sheets, call)
+  name <- sheet_name(sheet %||% first_table_sheet(path, sheets[!parts$hidden], call), sheets, call)
   if (is.null(sheet) && length(sheets) > 1) {
-    note_assumed("Only the sheet ", backtick(name), " was read, and not ",
-                 name_all(setdiff(sheets, name), "or"), ". Choose another with `sheet`.")
+    others <- paste0(backtick(sheets), ifelse(parts$hidden, " (hidden)", ""))[sheets != name]
+    note_assumed("Only the sheet ", backtick(name), " was read, and not ", enumerate(others, "or"),
+                 ". Choose another with `sheet`.")
   }
-  cells <- read_sheet(path, name, NA, call)
-  list(cells = cells, number = seq_len(max(0, lengths(cells))), unit = "row")
+  marks <- parts$marks(match(name, sheets))
+  cells <- lapply(read_sheet(path, name, NA, call), clean_cells)
+  grid <- list(cells = cells, number = seq_len(max(0, lengths(cells))), unit = "row",
+               thousands = thousands_rule())
+  fill_merged(mark_errors(grid, marks), marks$merged)
+}
+
+mark_errors <- function(grid, marks) {
+  inside <- marks$row <= length(grid$number) & marks$column <= length(grid$cells)
+  for (found in split(which(inside), marks$column[inside])) {
+    j <- marks$column[found[1]]
+    found <- found[!nzchar(grid$cells[[j]][marks$row[found]])]
+    grid$cells[[j]][marks$row[found]] <- marks$text[found]
+  }
+  grid
+}
+
+# A cell that is merged down its column holds for each of those rows that has anything else in it.
+# `merged` gets the columns in which that repeated a number.
+fill_merged <- function(grid, ranges) {
+  filled <- which(filled_rows(grid))
+  for (i in which(ranges$to$row > ranges$from$row & ranges$from$column <= length(grid$cells))) {
+    j <- ranges$from$column[i]
+    rows <- filled[filled > ranges$from$row[i] & filled <= ranges$to$row[i]]
+    value <- grid$cells[[j]][ranges$from$row[i]]
+    if (length(rows) > 0 && !is.na(value)) {
+      grid$cells[[j]][rows] <- value
+      grid$merged <- union(grid$merged, if (grepl("^[0-9]", value)) j)
+    }
+  }
+  grid
 }
 
 # readxl believes a file's extension before its contents.
@@ -53,8 +79,8 @@ read_sheet <- function(path, name, rows, call) {
 
 # Passes over empty sheets and covers, which have no row that looks like data.
 first_table_sheet <- function(path, sheets, call) {
-  if (length(sheets) == 1) {
-    return(sheets)
+  if (length(sheets) < 2) {
+    return(if (length(sheets) == 1) sheets else 1)
   }
   filled <- NULL
   for (name in sheets) {

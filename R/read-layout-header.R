@@ -27,6 +27,9 @@ find_header <- function(cells) {
   data <- match(TRUE, is_data_row(top), nrow(top) + 1L)
   filled <- rowSums(top != "")
   width <- max(filled[min(data, nrow(top)):nrow(top)])
+  if (data <= nrow(top) && is_row_of_histories(top[data, ])) {
+    return(data)
+  }
   if (data == 1) {
     return(0L)
   }
@@ -37,6 +40,13 @@ find_header <- function(cells) {
   last <- best[length(best)]
   before_data <- last == data - 1 && data <= nrow(top) && length(best) <= 5
   if (before_data && is_row_of_names(top[last, ])) last else best[1]
+}
+
+# Histories may be the names of the columns, over their counts.
+is_row_of_histories <- function(cells) {
+  cells <- cells[grepl("^[0-9]", cells)]
+  length(cells) >= 3 && all(grepl("^[01]{2,}$", cells)) && !anyDuplicated(cells) &&
+    all(nchar(cells) == nchar(cells[1]))
 }
 
 is_row_of_names <- function(cells) {
@@ -54,4 +64,36 @@ is_header_row <- function(cells, row) {
   }, TRUE)
   nameless <- all(recurs | grepl("^[0-9]*$", top[row, ]))
   sum(recurs) < 2 && !(nameless && (any(recurs) || ncol(top) <= 2))
+}
+
+# The names of the columns of a file that has none. Beside histories, their values show their roles.
+headless_names <- function(cells, given, call) {
+  names <- default_names(NULL, length(cells))
+  is_history <- function(x) is_history_like(x) && length(unique(nchar(first_values(x)))) == 1
+  history <- match(TRUE, vapply(cells, is_history, TRUE))
+  if (is.na(history) || length(cells) == 1) {
+    note_assumed("There is no header, so the columns are called `c1`, `c2` and so on.")
+    return(names)
+  }
+  names <- replace(paste0("V", seq_along(cells)), history, "history")
+  once <- !anyDuplicated(cells[[history]])
+  whole <- setdiff(which(vapply(cells, function(x) all(grepl("^[0-9]+$", x)), TRUE)), history)
+  serial <- !anyDuplicated(cells[[1]]) && (!once || is_row_number(cells[[1]]) || !1 %in% whole)
+  if (history > 1 && serial) {
+    names[1] <- "id"
+    whole <- setdiff(whole, 1)
+  }
+  said <- !is.null(given$count) || !is.null(given$groups) || given$dfreq
+  whole <- whole[!said & !names[whole] %in% c(given$strata, given$covariates)]
+  if (length(whole) == 1 && (once || all(cells[[whole]] == "1"))) {
+    names[whole] <- "count"
+  } else if (length(whole) > 0) {
+    stop_ctmcmse("ambiguous_count", c(
+      paste0("There is no header, and ", name_all(names[whole], "or"), " could be the count."),
+      i = paste0("If so, use `count = ", quote_text(names[whole[1]]), "`, or name `groups`."),
+      i = "If each row is one person, use `count = FALSE`."
+    ), call = call)
+  }
+  note_assumed("There is no header, so the columns are called ", name_all(names), ".")
+  names
 }

@@ -17,18 +17,23 @@ take_total_row <- function(grid) {
 
 # Each number in the row must be a sum that its column could have.
 check_total_row <- function(total, frame, table, given, call) {
-  rule <- attr(frame, "thousands")
+  rule <- attr(frame, "origin")$thousands
   if (!is.null(given$thousands)) {
     rule <- thousands_rule(given$thousands, sure = TRUE)
   }
-  count <- total_count_column(frame, given, call)
-  people <- if (is.null(count)) rep(1, nrow(frame)) else count_numbers(frame[[count]], rule)
+  count <- intersect(c(table$roles$count, given$groups), names(frame))
+  times <- row_times(frame) %||% rep(1, nrow(frame))
+  counts <- lapply(.subset(frame, count), function(x) times * count_numbers(x, rule))
+  people <- if (length(count) == 0) times else Reduce(`+`, counts)
   checked <- 0
   for (j in which(grepl("^[0-9]", total$cells))) {
-    sums <- if (identical(names(frame)[j], count)) {
-      sum(people, na.rm = TRUE)
+    # No sum can be checked against counts that are known only within limits.
+    sums <- if (!is.null(table$upper)) {
+      NULL
+    } else if (names(frame)[j] %in% count) {
+      sum(counts[[names(frame)[j]]], na.rm = TRUE)
     } else {
-      column_sums(frame[[j]], people, if (is.null(count)) sum(table$count))
+      column_sums(frame[[j]], people, times, if (length(count) == 0) sum(table$count))
     }
     check_total_cell(total, j, names(frame)[j], sums, call)
     checked <- checked + (length(sums) > 0)
@@ -37,21 +42,14 @@ check_total_row <- function(total, frame, table, given, call) {
   note_assumed("Left out the total in ", total$place, ", ", outcome, ".")
 }
 
-total_count_column <- function(frame, given, call) {
-  if (given$dfreq) {
-    return(names(frame)[length(frame)])
-  }
-  choose_count(frame, given$count, setdiff(names(frame), c(given$lists, given$strata)), call)
-}
-
 # Under a list, its people or its marks. Under another column of a file without counts, the number
 # of people, of rows, or the column's own sum.
-column_sums <- function(x, people, seen) {
+column_sums <- function(x, people, times, seen) {
   if (is_list_like(x)) {
     on <- decode_membership(x)
-    return(c(sum(on * people, na.rm = TRUE), sum(on, na.rm = TRUE)))
+    return(c(sum(on * people, na.rm = TRUE), sum(on * times, na.rm = TRUE)))
   }
-  if (!is.null(seen)) c(seen, length(x), sum(as_numbers(x), na.rm = TRUE))
+  if (!is.null(seen)) c(seen, sum(times), sum(times * as_numbers(x), na.rm = TRUE))
 }
 
 # The total is compared under both readings of its separators, since agreement settles which.

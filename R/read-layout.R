@@ -1,7 +1,6 @@
 # From a grid of text to a data frame, and the row of totals if there is one.
 
-lay_out_grid <- function(grid, skip, call) {
-  grid$cells <- lapply(grid$cells, clean_cells)
+lay_out_grid <- function(grid, skip, given, call) {
   grid <- grid_rows(grid, filled_rows(grid) & grid$number > max(0, skip))
   grid$column <- which(vapply(grid$cells, function(x) any(nzchar(x)), TRUE))
   grid$cells <- grid$cells[grid$column]
@@ -14,10 +13,15 @@ lay_out_grid <- function(grid, skip, call) {
     stop_ctmcmse("no_rows", "The file has no rows below its header.", call = call)
   }
   grid <- settle_unnamed(grid, call)
+  if (isTRUE(grid$headless)) {
+    grid$names <- headless_names(grid$cells, given, call)
+  }
   frame <- plain_frame(lapply(grid$cells, type_cells), grid$names, length(grid$number))
-  attr(frame, "origin") <- grid[c("unit", "number")]
-  attr(frame, "thousands") <- grid$thousands
-  list(frame = frame, total = grid$total)
+  attr(frame, "origin") <- list(
+    unit = grid$unit, number = grid$number, times = grid$times, thousands = grid$thousands,
+    letters = if (grid$unit == "row") stats::setNames(column_letters(grid$column), grid$names)
+  )
+  list(frame = frame, total = grid$total, merged = grid$names[grid$column %in% grid$merged])
 }
 
 # Spreadsheets protect leading zeros with an apostrophe, or a formula such as ="011".
@@ -36,6 +40,7 @@ grid_rows <- function(grid, rows) {
   if (!is.logical(rows) || !all(rows)) {
     grid$cells <- lapply(grid$cells, `[`, rows)
     grid$number <- grid$number[rows]
+    grid$times <- grid$times[rows]
   }
   grid
 }
@@ -50,7 +55,7 @@ grid_place <- function(grid, rows) {
 
 take_header <- function(grid, row) {
   if (row == 0 || !is_header_row(grid$cells, row)) {
-    note_assumed("There is no header, so the columns are called `c1`, `c2` and so on.")
+    grid$headless <- TRUE
     grid$names <- default_names(NULL, length(grid$cells))
     return(grid)
   }
@@ -59,6 +64,7 @@ take_header <- function(grid, row) {
                  " If not, set `skip`.")
   }
   grid$names <- gsub("[\\h\\v]*\\v[\\h\\v]*", " ", grid_row(grid, row), perl = TRUE)
+  grid$names[1] <- sub("^# +(?=\\S)|^#(?=[[:alpha:]])", "", grid$names[1], perl = TRUE)
   grid$short_header <- grid$number[row] %in% grid$short
   grid_rows(grid, -seq_len(row))
 }
@@ -79,7 +85,7 @@ drop_footnotes <- function(grid) {
 
 is_footnote <- function(cells, grid, row) {
   text <- cells[nzchar(cells)]
-  if (is_total_label(text[1]) || any(!is.na(vapply(text, decode_words, 1L)))) {
+  if (is_total_label(text[1]) || is_error_text(text[1]) || any(!is.na(vapply(text, decode_words, 1L)))) {
     return(FALSE)
   }
   labelled <- grepl("^([#*]|(notes?|sources?|footnotes?) ?:)", tolower(text[1]))
@@ -141,8 +147,7 @@ stop_unnamed_cells <- function(grid, j, call) {
 # Integers where nothing is lost by it, so that codes such as "01" stay text.
 type_cells <- function(x) {
   by_distinct(x, function(text) {
-    text[text == "NA"] <- NA
-    whole <- is_blank(text) | grepl("^(0|-?[1-9][0-9]{0,8})$", text, perl = TRUE)
-    if (all(whole)) as.integer(text) else text
+    whole <- text %in% c("", "NA") | grepl("^(0|-?[1-9][0-9]{0,8})$", text, perl = TRUE)
+    if (all(whole)) as.integer(replace(text, text == "NA", NA)) else text
   })
 }

@@ -1,4 +1,4 @@
-#' Read overlapping lists from a CSV, TSV or Excel file
+#' Read overlapping lists from a file
 #'
 #' Reads a file as an agency might send it, and returns the table of counts that [list_counts()]
 #' would. A message says what was assumed: read it, above all the names of the lists.
@@ -6,13 +6,22 @@
 #' @section What is read:
 #' * Text separated by commas, semicolons, tabs, bars or spaces, with any line ends. It may be
 #'   UTF-8 or UTF-16, with or without a byte-order mark; anything else is taken as Windows-1252.
-#' * Excel workbooks (`.xlsx` and `.xls`), if the package readxl is installed. The kind of file is
-#'   told from its contents, not its name.
+#' * Excel workbooks (`.xlsx` and `.xls`), with the package readxl. A hidden sheet is read only if
+#'   you name it. An error such as `#N/A`, or a formula with no stored value, never counts as "not
+#'   on the list". In `.xlsx`, a cell that is merged down a column holds for each of its rows.
+#' * SPSS and Stata files (`.sav` and `.dta`), with haven; `.rds`; and Parquet, with nanoparquet or
+#'   arrow.
+#' * MARK's `.inp` files. If the records have several counts, name them with `groups`; name any
+#'   covariates with `covariates`. A negative count is a loss on capture, and counts as seen.
+#' * The capture files of secr, with the names of the columns in a comment. Occasions are the lists.
+#' * Any of these in a `.zip`, `.gz`, `.bz2` or `.xz` archive. The kind of file is told from its
+#'   contents, not its name.
 #' * One row per person, counts by pattern, histories or long data, with the values and column
 #'   names that [list_counts()] describes. Histories keep their leading zeros.
 #' * Titles above the header, notes below the table, empty rows and columns, and the row numbers
 #'   that [utils::write.csv()] adds are left out. With no header, columns become `c1`, `c2` and so
-#'   on.
+#'   on; beside histories they are taken for the `id` and the `count` where that is clear, and are
+#'   otherwise `V1`, `V2` and so on.
 #' * A "Total" row at the top or the bottom is checked against the other rows and left out.
 #' * Counts may have thousands separators. The mark is taken to be a full stop in a file
 #'   separated by semicolons, and a comma in any other. A count that could be read in two ways is
@@ -22,8 +31,9 @@
 #' the row of the sheet.
 #'
 #' @section Limits:
-#' A file may be up to 500 MB, which for a workbook is its size when unpacked, and a text file may
-#' have up to 250 million cells. The limits of [list_counts()] apply too.
+#' A file may be up to 500 MB, which for a workbook or an archive is its size when unpacked. A
+#' sheet may reach over 30 million cells, and a text file may have 250 million in distinct rows.
+#' The limits of [list_counts()] apply too.
 #'
 #' @param path The path of a file.
 #' @param ... Arguments of [list_counts()] that say what the columns are, such as `lists`,
@@ -32,6 +42,7 @@
 #' @param skip The number of lines or rows above the header. By default the header is looked for.
 #' @param sep The character that separates the columns of a text file. By default it is detected.
 #' @param encoding The encoding of a text file, as [iconv()] names it, such as `"CP1250"`.
+#' @param member The name of the file to read, in a zip archive that holds several.
 #' @inherit list_counts return
 #' @seealso [list_counts()], [describe_lists()]
 #' @examples
@@ -40,16 +51,20 @@
 #' writeLines(readLines(path, n = 7))
 #' head(read_lists(path))
 #' @export
-read_lists <- function(path, ..., sheet = NULL, skip = NULL, sep = NULL, encoding = NULL) {
+read_lists <- function(path, ..., sheet = NULL, skip = NULL, sep = NULL, encoding = NULL,
+                       member = NULL) {
   call <- rlang::current_env()
   given <- table_options(list(...), call)
+  options <- list(sheet = sheet, skip = skip, sep = sep, encoding = encoding)
   check_read_options(sheet, skip, sep, encoding, call)
+  check_input_option(member, "member", rlang::is_string, "the name of a file", call)
   check_list_file(path, call)
-  table <- gather_notes(
-    tabulate_grid(read_grid(path, sheet, sep, encoding, call), skip, given, call),
+  folder <- tempfile("ctmcmse-")
+  on.exit(unlink(folder, recursive = TRUE))
+  gather_notes(
+    table_of_file(unpacked_file(normalizePath(path), member, folder, call), options, given, call),
     function(table) paste0("Read ", table_headline(table), " from ", basename(path), ".")
-  )
-  counts_frame(table, call)
+  )$counts
 }
 
 check_read_options <- function(sheet, skip, sep, encoding, call) {
@@ -78,44 +93,54 @@ check_list_file <- function(path, call) {
   check_file_limit(file.size(path), call)
 }
 
-check_file_limit <- function(bytes, call) {
-  if (bytes > table_limits$file_bytes) {
-    stop_file_too_large(paste(format_number(ceiling(bytes / 1e6)), "MB"),
-                        paste(table_limits$file_bytes / 1e6, "MB"), call)
-  }
-}
-
-stop_file_too_large <- function(size, limit, call) {
-  stop_ctmcmse("file_too_large", c(
-    paste0("The file holds ", size, ", and the limit is ", limit, "."),
-    i = "Read the columns you need with another reader, and pass them to `list_counts()`."
-  ), call = call)
-}
-
+# Bytes become a grid, and the grid a frame with named columns, unless the format stores one.
+#
 # A grid is a file's cells as text: `cells` has a vector for each column, `number` gives the line
-# or row of each entry, and `unit` says which of those it is. For a text file, `short` are the
-# lines with fewer fields than the longest, and `thousands` is the rule its separator suggests.
-read_grid <- function(path, sheet, sep, encoding, call) {
-  path <- normalizePath(path)
-  format <- workbook_format(readBin(path, "raw", 4))
-  misplaced <- if (is.null(format)) c(sheet = sheet) else c(sep = sep, encoding = encoding)
-  if (length(misplaced) > 0) {
-    kind <- if (is.null(format)) "a text file" else "a workbook"
-    stop_ctmcmse("argument", paste0(name_all(names(misplaced)), " cannot be used with ", kind, "."),
-                 call = call)
+# or row of each entry, `unit` says which of those it is, and `thousands` is the likelier rule for
+# those. For a text file, `short` are the lines with fewer fields than the longest, and `times` says
+# how often each row occurs.
+table_of_file <- function(file, options, given, call) {
+  check_options_apply(file$format, options, call)
+  if (!file$format %in% c("text", "xlsx", "xls")) {
+    return(table_of_frame(read_stored(file, options$encoding, call), given, call))
   }
-  if (is.null(format)) {
-    read_text_grid(decode_file(path, encoding, call), sep, call)
+  bytes <- if (file$format == "text") decode_file(file$path, options$encoding, call)
+  if (file$format == "text" && is.null(options$sep) && is_mark_text(bytes, file$name)) {
+    layout <- list(frame = read_mark(bytes, given, call))
+    given$history <- "history"
+    given$groups <- if (length(given$groups) > 1) given$groups
+  } else if (file$format == "text") {
+    layout <- lay_out_grid(read_text_grid(bytes, options$sep, options$skip, given, call),
+                           options$skip, given, call)
   } else {
-    read_excel_grid(path, format, sheet, call)
+    layout <- lay_out_grid(read_excel_grid(file$path, file$format, options$sheet, call),
+                           options$skip, given, call)
   }
-}
-
-tabulate_grid <- function(grid, skip, given, call) {
-  layout <- lay_out_grid(grid, skip, call)
-  table <- tabulate_given(layout$frame, given, call)
+  attr(layout$frame, "origin")$file <- file$name
+  table <- table_of_frame(layout$frame, given, call)
+  check_unmerged(intersect(layout$merged, c(table$roles$count, given$groups)), call)
   if (!is.null(layout$total)) {
     check_total_row(layout$total, layout$frame, table, given, call)
   }
   table
+}
+
+check_options_apply <- function(format, options, call) {
+  usable <- switch(format, text = c("skip", "sep", "encoding"), xls = , xlsx = c("sheet", "skip"),
+                   sav = , dta = "encoding")
+  misplaced <- setdiff(names(options)[lengths(options) > 0], usable)
+  if (length(misplaced) > 0) {
+    kind <- switch(format, text = "a text file", xls = , xlsx = "a workbook", "this kind of file")
+    stop_ctmcmse("argument", paste0(name_all(misplaced), " cannot be used with ", kind, "."),
+                 call = call)
+  }
+}
+
+check_unmerged <- function(counts, call) {
+  if (length(counts) > 0) {
+    stop_ctmcmse("merged_count", c(
+      paste0("A count in ", name_all(counts), " is merged over several rows."),
+      i = "Give each row a count of its own."
+    ), call = call)
+  }
 }

@@ -2,7 +2,7 @@
 
 table_limits <- list(
   lists = 20L, table_lists = 1000L, strata = 10000L, count = 1e12, total = 1e15, file_bytes = 5e8,
-  cells = 2.5e8, sheet_cells = 2e7
+  cells = 2.5e8, sheet_cells = 3e7
 )
 
 check_list_limit <- function(n, call) {

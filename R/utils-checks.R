@@ -25,7 +25,8 @@ is_number <- function(x) {
 # `most = Inf` allows `Inf` itself.
 check_number <- function(x, name, least, most = Inf, whole = FALSE, call = rlang::caller_env()) {
   if (!is_number(x) || x < least || x > most || whole && x != round(x)) {
-    limits <- format(c(least, most), big.mark = ",", scientific = 8, trim = TRUE)
+    limits <- format(c(least, most), big.mark = ",", decimal.mark = ".",
+                     scientific = 8, trim = TRUE)
     range <- if (most < Inf) c("from", limits[1], "to", limits[2]) else c("of at least", limits[1])
     stop_argument(name, paste(c("a", if (whole) "whole", "number", range), collapse = " "), call)
   }

@@ -20,7 +20,7 @@ name_all <- function(x, last = "and") {
 }
 
 format_number <- function(x, digits = 0) {
-  trimws(formatC(as.numeric(x), format = "f", digits = digits, big.mark = ","))
+  trimws(formatC(as.numeric(x), format = "f", digits = digits, big.mark = ",", decimal.mark = "."))
 }
 
 # "1 person", "2,744 people".

@@ -4,12 +4,13 @@
 # Usage: install-deps.sh run|bench|test|docs|lint|check|check-install|release ...
 set -eu
 
-# The packages in a field of DESCRIPTION. Debian lacks Rcapture and modelsummary, so their tests
+# The packages in a field of DESCRIPTION. Debian lacks Rcapture, modelsummary and
+# nanoparquet, so their tests
 # run only where they are already installed.
 described() {
   awk -v field="$1:" '/^[^ \t]/ { inside = ($1 == field); $1 = "" } inside' DESCRIPTION |
     tr -d '\n' | sed 's/([^)]*)//g' | tr -s ', \t' '\n' |
-    grep -vxE 'Rcapture|modelsummary|graphics|grDevices|grid|methods|parallel|stats|tools|utils' || true
+    grep -vxE 'Rcapture|modelsummary|nanoparquet|splines|graphics|grDevices|grid|methods|parallel|stats|tools|utils' || true
 }
 
 # Commands are written as command:debian-package.

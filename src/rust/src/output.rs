@@ -86,6 +86,10 @@ pub fn selection(selection: &Selection) -> Robj {
         status = trials().map(|t| status(t.status)).collect::<Vec<_>>(),
         eligible = trials().map(|t| t.score.is_finite()).collect::<Vec<_>>(),
         screened = trials().map(|t| t.screened).collect::<Vec<_>>(),
+        vetoes = list!(
+            strata = trials().flat_map(|t| &t.vetoes).map(|&s| s as i32 + 1).collect::<Vec<_>>(),
+            lengths = trials().map(|t| t.vetoes.len() as i32).collect::<Vec<_>>()
+        ),
         route = selection.route.iter().map(|&i| i as i32 + 1).collect::<Vec<_>>(),
         theta = selection.fit.theta.concat()
     )

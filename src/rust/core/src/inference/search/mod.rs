@@ -100,6 +100,8 @@ pub struct Trial {
     pub score: f64,
     /// Whether its figures are predicted, and it was not fitted.
     pub screened: bool,
+    /// The strata whose status keeps it from being chosen.
+    pub vetoes: Vec<usize>,
 }
 
 /// The record of a search.
@@ -201,6 +203,7 @@ impl Searcher<'_> {
             status,
             score: if status <= worst { score } else { f64::INFINITY },
             screened: false,
+            vetoes: (0..fit.strata.len()).filter(|&s| self.compared[s] && fit.strata[s].status > worst).collect(),
         }
     }
 

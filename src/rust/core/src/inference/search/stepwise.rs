@@ -118,6 +118,7 @@ impl Searcher<'_> {
                 status: if has_empty { Status::Boundary } else { here.status },
                 score: if can_win { score(prospect.gain) } else { f64::INFINITY },
                 screened: true,
+                vetoes: Vec::new(),
             };
             tried.push((trial, None));
             waiting.push((score(prospect.most_gain()), i));
