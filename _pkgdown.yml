@@ -11,6 +11,7 @@ reference:
     contents:
       - read_lists
       - list_counts
+      - ctmcmse_table
       - describe_lists
   - title: Fit a model
     contents:
@@ -25,11 +26,17 @@ reference:
       - selection_path
       - compare_models
       - anova.ctmcmse_fit
+      - goodness_of_fit
       - stepwise
       - detect_absorbing
   - title: The size and its uncertainty
     contents:
+      - average_models
+      - average_methods
+      - holdout_check
       - population_size
+      - list_completeness
+      - pool_sizes
       - bootstrap_size
       - size_sensitivity
   - title: Chains and simulation
@@ -61,8 +68,11 @@ articles:
       - drug-use
       - rcapture
       - processes
+      - heterogeneity
+      - covariates
   - title: Evidence and methods
     navbar: Evidence and methods
     contents:
+      - trust
       - simulation
       - methods

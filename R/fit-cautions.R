@@ -2,7 +2,9 @@
 
 # Warns of the cautions that leave the user without a sound estimate.
 announce <- function(fit) {
-  if (any(fit$result$status != "ok") || fit$setup$process$entry) {
+  setup <- fit$setup
+  if (any(fit$result$status != "ok") || setup$process$entry || !is.null(setup$covariates) ||
+        any(is_loose(fit)) || !is.null(fit$search)) {
     for (caution in fit_cautions(fit)) {
       is_note <- caution$cause[1] %in% c("boundary", "heterogeneity")
       if (!is_note) warn_ctmcmse(caution$cause, caution$text)
@@ -13,7 +15,57 @@ announce <- function(fit) {
 
 fit_cautions <- function(fit) {
   present <- intersect(rev(statuses[-1]), fit$result$status)
-  c(lapply(present, status_caution, fit), entry_caution(fit), heterogeneity_caution(fit))
+  open <- lacks_upper_limit(fit)
+  c(lapply(present, status_caution, fit, open), flat_caution(fit, open), entry_caution(fit),
+    weight_caution(fit), veto_caution(fit), heterogeneity_caution(fit))
+}
+
+# The strata whose log odds are uncertain enough that their profile may have no upper limit.
+is_loose <- function(fit) {
+  rows <- seq_along(fit$result$seen) * (length(fit$setup$terms) + 1)
+  variance <- if (length(fit$result$shared) > 0) row_variances(fit, rows) else within_entries(fit, rows)
+  is.finite(fit$result$hidden) & fit$result$hidden > 0 & variance > 1
+}
+
+lacks_upper_limit <- function(fit) {
+  loose <- is_loose(fit) %in% TRUE
+  if (!any(loose)) {
+    return(loose)
+  }
+  limits <- setup_job(rs_intervals, fit$setup, fit$result$theta, list(), stats::qnorm(0.975),
+                      label = "Profiling")
+  loose & !is.finite(limits[2 * seq_along(loose)])
+}
+
+in_strata <- function(fit, strata, text) {
+  if (is_stratified(fit)) {
+    place <- if (length(strata) == 1) "In the stratum " else "In the strata "
+    text[1] <- paste0(place, name_all(stratum_labels(fit)[strata]), ": ", text[1])
+  }
+  text
+}
+
+flat_caution <- function(fit, open) {
+  if (any(open)) {
+    list(list(cause = "lower_limit_only", text = in_strata(fit, which(open), c(
+      "The likelihood is almost flat out to infinity, so the data give only a lower limit.",
+      "Do not report the estimate. Use fewer terms, or `average_models()`."
+    ))))
+  }
+}
+
+weight_caution <- function(fit) {
+  parts <- fit$result$parts
+  heavy <- parts$heaviest > parts$hidden / 2 & parts$seen > 20 &
+    parts$hidden > pmax(10, parts$seen / 20) & is.finite(fit$result$hidden)
+  if (any(heavy, na.rm = TRUE)) {
+    share <- format_share(max((parts$heaviest / parts$hidden)[which(heavy)]))
+    list(list(cause = "heavy_weights", text = in_strata(fit, which(heavy), c(
+      paste0("Five people carry ", share, " of the number hidden, since the model says that they ",
+             "were very unlikely to be seen."),
+      "The estimate rests on their covariates. Check those, or group or cap the extreme values."
+    ))))
+  }
 }
 
 heterogeneity_caution <- function(fit) {
@@ -28,7 +80,7 @@ heterogeneity_caution <- function(fit) {
   }
 }
 
-status_caution <- function(status, fit) {
+status_caution <- function(status, fit, open) {
   strata <- which(fit$result$status == status)
   limits <- by_stratum(fit, "coefficients")[, strata, drop = FALSE]
   limits[fit$setup$terms %in% fit$setup$fixed_terms, ] <- 0
@@ -36,22 +88,21 @@ status_caution <- function(status, fit) {
   disjoint <- status == "unbounded" &&
     all(fit$setup$table$pattern[fit$setup$table$stratum %in% strata] %in% list_bits)
   text <- switch(status,
-    boundary = boundary_text(fit, limits, hidden),
+    boundary = boundary_text(fit, limits, hidden, any(open[strata])),
     unbounded = unbounded_text(fit, limits, disjoint),
     unidentified = ridge_text(fit, limits, hidden),
     failed = c("The fit did not converge, so there is no estimate.",
                "Try `control = list(restarts = 20, max_iterations = 2000)`, or fewer terms.")
   )
-  if (is_stratified(fit)) {
-    place <- if (length(strata) == 1) "In the stratum " else "In the strata "
-    text[1] <- paste0(place, name_all(stratum_labels(fit)[strata]), ": ", text[1])
-    text <- c(text, if (!all(is.finite(hidden))) "The total lacks every stratum with no estimate.")
+  text <- in_strata(fit, strata, text)
+  if (strata_count(fit$setup) > 1 && !all(is.finite(hidden))) {
+    text <- c(text, "So the total has no estimate. Try `common`, merging strata, or `average_models()`.")
   }
   list(cause = c(status, if (disjoint) "no_overlap"), text = text)
 }
 
 flagged_terms <- function(fit, flags) {
-  term_labels(fit$setup$terms[rowSums(flags, na.rm = TRUE) > 0], fit$setup$table$lists)
+  setup_labels(fit$setup)[rowSums(flags, na.rm = TRUE) > 0]
 }
 
 # "`a:b` goes to 0 and `a:c` goes to infinity", on the natural scale.
@@ -70,12 +121,12 @@ limits_text <- function(fit, limits) {
   ), collapse = "; ")
 }
 
-boundary_text <- function(fit, limits, hidden) {
+boundary_text <- function(fit, limits, hidden, is_open) {
   c(
     paste0("The maximum lies on a boundary, where ", limits_text(fit, limits), "."),
     if (any(hidden == 0)) {
       "The model then hides nobody, which is rarely credible."
-    } else {
+    } else if (!is_open) {
       "The size and its interval stand."
     }
   )

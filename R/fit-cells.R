@@ -11,6 +11,10 @@ fitted_cells <- function(fit) {
   shares <- setup_job(rs_shares, setup, fit$result$theta, label = "Computing cells")
   expected <- shares * fit$result$seen[stratum]
   expected[fit$result$status[stratum] == "failed"] <- NA
+  # A count within limits is taken at the value among them that is nearest to its expected one.
+  if (!is.null(setup$table$upper)) {
+    count[rows] <- pmin(pmax(expected[rows], setup$table$count), setup$table$upper)
+  }
   list(pattern = rep_len(patterns, length(stratum)), stratum = stratum, count = count,
        expected = expected)
 }
@@ -39,10 +43,9 @@ cell_frame <- function(lists, cells, values, strata = NULL) {
   plain_frame(columns, make.unique(names(columns)))
 }
 
-# The cells that the rows of `newdata` name. An impossible one has an expected count of 0.
-look_up_cells <- function(fit, cells, newdata, call) {
+# The `pattern` and `stratum` of each row.
+locate_rows <- function(fit, frame, call) {
   table <- fit$setup$table
-  frame <- as_list_frame(newdata, call)
   check_columns_exist(c(table$lists, names(table$strata)), names(frame), call)
   pattern <- row_patterns(frame, table$lists, call = call)
   stratum <- rep(1L, length(pattern))
@@ -55,9 +58,25 @@ look_up_cells <- function(fit, cells, newdata, call) {
       ), call = call)
     }
   }
-  width <- 2^length(table$lists)
+  list(pattern = pattern, stratum = stratum)
+}
+
+# The cells that the rows of `newdata` name. An impossible one has an expected count of 0.
+look_up_cells <- function(fit, cells, newdata, call) {
+  rows <- locate_rows(fit, as_list_frame(newdata, call), call)
+  pattern <- rows$pattern
+  stratum <- rows$stratum
+  width <- 2^length(fit$setup$table$lists)
   index <- match(pattern + stratum * width, cells$pattern + cells$stratum * width)
   expected <- replace(cells$expected[index], is.na(index), 0)
-  expected[pattern == 0L] <- fit$result$hidden[stratum[pattern == 0L]]
+  expected[pattern == 0L] <- unlisted(fit, cells)[stratum[pattern == 0L]]
   list(pattern = pattern, stratum = stratum, expected = expected)
+}
+
+# The number on no list in each stratum. It leaves out those beyond the lower limits of counts.
+unlisted <- function(fit, cells) {
+  if (is.null(fit$setup$table$upper)) {
+    return(fit$result$hidden)
+  }
+  fit$result$seen + fit$result$hidden - colSums(matrix(cells$expected, fit$setup$cells))
 }

@@ -81,7 +81,8 @@ fit_probabilities <- function(fit, strata) {
   lapply(strata, function(s) {
     odds <- fit$result$log_odds[s]
     seen <- expected[, s] / fit$result$seen[s] * stats::plogis(-odds)
-    list(pattern = pattern, probability = c(stats::plogis(odds), seen))
+    hidden <- if (is.null(fit$setup$table$upper)) stats::plogis(odds) else max(1 - sum(seen), 0)
+    list(pattern = pattern, probability = c(hidden, seen))
   })
 }
 
@@ -111,6 +112,12 @@ as_model <- function(x, stratum, call) {
     stop_argument("x", "a `ctmc_model()` or a fit from `ctmc_mse()`", call)
   }
   setup <- opened(x, call)$setup
+  if (!is.null(setup$covariates)) {
+    stop_ctmcmse("covariates", c(
+      "With covariates, each person has a chain of their own.",
+      i = "`predict()` gives a person's chances, and `ctmc_model()` builds the chain of any rates."
+    ), call = call)
+  }
   s <- sized_stratum(x, stratum, call)
   model <- new_model(setup$table$lists, setup$process, setup$terms, by_stratum(x, "theta")[, s])
   model$limits <- by_stratum(x, "coefficients")[, s]

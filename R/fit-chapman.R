@@ -39,7 +39,7 @@ chapman_size <- function(formula, data, by = NULL) {
   table <- two_list_table(formula, data, by, call)
   counts <- matrix(0, max(table$stratum), 3, dimnames = list(NULL, c("first", "second", "both")))
   counts[cbind(table$stratum, table$pattern)] <- table$count
-  labels <- stratum_labels(list(setup = list(table = table)))
+  labels <- group_labels(table$strata)
   result <- new_result(list(lists = table$lists, labels = labels, counts = as.data.frame(counts)),
                        "ctmcmse_chapman")
   if (any(result$counts$both == 0)) {
@@ -65,6 +65,9 @@ two_list_table <- function(formula, data, by, call) {
       paste0("Chapman's estimate takes two lists, and the formula has ", length(lists), "."),
       i = paste0("Name two, as in `", paste(formula_name(lists[1:2]), collapse = " + "), "`.")
     ), call = call)
+  }
+  if (!is.null(fit$setup$table$upper)) {
+    stop_ctmcmse("suppressed_count", "Chapman's estimate needs exact counts.", call = call)
   }
   fit$setup$table
 }

@@ -50,7 +50,7 @@ coefficient_table <- function(fit) {
   size <- length(setup$terms) + 1
   strata <- seq_along(result$seen)
   common <- is_common(setup) & is_stratified(fit)
-  own <- c(if (setup$family == "loglinear") size, which(!common))
+  own <- c(if (setup$family == "loglinear" && is.null(setup$covariates)) size, which(!common))
   position <- c(rep(own, length(strata)), which(common))
   stratum <- c(rep(strata, each = length(own)), rep(NA, sum(common)))
   witness <- which.min(match(result$status, statuses))
@@ -58,7 +58,7 @@ coefficient_table <- function(fit) {
   row <- position + (source - 1) * size
   estimate <- rbind(by_stratum(fit, "coefficients"), log_hidden(fit))[row]
   extra <- (position == size) / result$seen[source]
-  term <- c(term_labels(setup$terms, setup$table$lists), "(Intercept)")[position]
+  term <- c(setup_labels(setup), "(Intercept)")[position]
   label <- if (is_stratified(fit)) stratum_labels(fit)[stratum] else rep(NA_character_, length(row))
   columns <- list(
     name = ifelse(is.na(label), term, paste0(term, "[", label, "]")), term = term, stratum = label,

@@ -12,6 +12,12 @@
 #' * `fitted()` and `residuals()` have a value for every cell that somebody can be seen in, empty
 #'   ones too, named by its history, such as `"10010"`. Expected counts sum to the number seen.
 #' * `predict()` gives the same for the rows of `newdata`. A row of zeros is the hidden cell.
+#'   With covariates a row is one person. It gets the chance of its cell, or for `"count"` that
+#'   chance over the chance of being seen; without the lists' columns, that is of the hidden cell.
+#'   Otherwise cells are summed over the covariates.
+#' * For a count within limits, a residual is that of the nearest count among them.
+#' * `update()` keeps a search if the data and the model stay the same, and otherwise says that
+#'   the search was dropped.
 #' * `as.data.frame()` is [population_size()].
 #'
 #' @param object,x A fit.
@@ -20,7 +26,7 @@
 #' @param type For residuals, `"deviance"`, `"pearson"` or `"response"`. For predictions, the
 #'   expected `"count"` of a cell, which is also its `"response"`, or its `"probability"` in the
 #'   whole population.
-#' @param newdata A data frame with a 0/1 column for each list, and any strata.
+#' @param newdata A data frame with a 0/1 column for each list, and any strata and covariates.
 #' @param row.names,optional Not used.
 #' @param ... Passed to [population_size()] by `as.data.frame()`. For `update()`, the
 #'   arguments to change. Otherwise not used.
@@ -53,14 +59,18 @@ confint.ctmcmse_fit <- function(object, parm, level = 0.95, ...) {
   check_dots(...)
   table <- coefficient_table(opened(object))
   limits <- wald_limits(table, check_level(level))
-  dimnames(limits) <- list(table$name, paste(signif(50 + c(-50, 50) * level, 6), "%"))
-  if (missing(parm)) {
-    return(limits)
+  rownames(limits) <- table$name
+  chosen_limits(limits, if (!missing(parm)) parm, level, environment())
+}
+
+# The rows `parm` of a matrix of limits, under the headings of `confint()`.
+chosen_limits <- function(limits, parm, level, call) {
+  colnames(limits) <- paste(signif(50 + c(-50, 50) * level, 6), "%")
+  names <- rownames(limits)
+  if (!all(parm %in% if (is.numeric(parm)) c(-1, 1) %o% seq_along(names) else names)) {
+    stop_argument("parm", paste("among", name_all(names)), call)
   }
-  if (!all(parm %in% if (is.numeric(parm)) c(-1, 1) %o% seq_along(table$name) else table$name)) {
-    stop_argument("parm", paste("among", name_all(table$name)), environment())
-  }
-  limits[parm, , drop = FALSE]
+  limits[parm %||% TRUE, , drop = FALSE]
 }
 
 #' @rdname fit_methods
@@ -86,7 +96,7 @@ deviance.ctmcmse_fit <- function(object, ...) {
 #' @export
 df.residual.ctmcmse_fit <- function(object, ...) {
   setup <- opened(object)$setup
-  as.integer(setup$cells * strata_count(setup) - parameter_count(setup) + sum(is_pinned(object)))
+  as.integer(residual_df(setup) + sum(is_pinned(object)))
 }
 
 #' @rdname fit_methods
@@ -113,7 +123,7 @@ update.ctmcmse_fit <- function(object, formula., ..., evaluate = TRUE) { # nolin
   }
   arguments <- utils::modifyList(as.list(call)[-1], as.list(changes))
   call <- as.call(c(call[[1]], arguments))
-  if (evaluate) eval(call, parent.frame()) else call
+  if (evaluate) carry_search(object, eval(call, parent.frame())) else call
 }
 
 #' @rdname fit_methods
@@ -138,6 +148,9 @@ predict.ctmcmse_fit <- function(object, newdata = NULL, type = "count", ...) {
   check_dots(...)
   check_choice(type, c("count", "response", "probability"), "type")
   fit <- opened(object)
+  if (!is.null(newdata) && !is.null(fit$setup$covariates)) {
+    return(predict_people(fit, newdata, type, environment()))
+  }
   cells <- fitted_cells(fit)
   if (!is.null(newdata)) {
     cells <- look_up_cells(fit, cells, newdata, environment())
@@ -151,5 +164,5 @@ predict.ctmcmse_fit <- function(object, newdata = NULL, type = "count", ...) {
 #' @export
 as.data.frame.ctmcmse_fit <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
   options <- list(...)
-  do.call(population_size, c(list(x), options[names(options) %in% c("level", "method")]))
+  do.call(population_size, c(list(x), options[names(options) %in% c("level", "method", "by")]))
 }

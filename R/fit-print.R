@@ -23,10 +23,10 @@ summary.ctmcmse_fit <- function(object, level = 0.95, method = NULL, ...) {
   )
   size <- shown_size(fit, level, method)
   new_result(list(
-    title = fit_title(fit), family = fit$setup$family, likelihood = fit$setup$likelihood,
+    title = setup_title(fit$setup), family = fit$setup$family, likelihood = fit$setup$likelihood,
     level = level, size = size, coefficients = natural_coefficients(fit, level),
     statistics = statistics,
-    cautions = c(caution_notes(fit), misfit_note(statistics), search_notes(fit, in_full = TRUE))
+    cautions = c(caution_notes(fit), misfit_note(fit), search_notes(fit, in_full = TRUE))
   ), "summary.ctmcmse_fit")
 }
 
@@ -38,9 +38,9 @@ print.ctmcmse_fit <- function(x, level = 0.95, method = NULL, ...) {
   cat("Population size from", length(fit$setup$table$lists), "lists\n\n")
   cat_sizes(sizes, level)
   cat("\n")
-  cat_wrapped(c(fit_title(fit), paste("Interactions:", fit_label(fit)),
+  cat_wrapped(c(setup_title(fit$setup), paste("Interactions:", fit_label(fit)),
                 paste("AIC:", format_number(stats::AIC(fit), 2))))
-  cat_notes(c(caution_notes(fit), search_notes(fit, in_full = FALSE)))
+  cat_notes(c(caution_notes(fit), misfit_note(fit), search_notes(fit, in_full = FALSE)))
   invisible(x)
 }
 
@@ -69,20 +69,20 @@ kind_headings <- list(
     list = "Rates of joining each list, per period:",
     interaction = "Interactions, which multiply those rates:",
     population = "Exit and entry:",
+    covariate = "Covariates, as multipliers per unit:",
     heterogeneity = "How people differ, as a variance or as a class's size against the first's:"
   ),
   loglinear = c(
     list = "Odds of being on each list, for those on no other:",
     interaction = "Interactions, as odds ratios:",
+    covariate = "Covariates, as odds ratios per unit:",
     heterogeneity = "How people differ, as the exponential of each coefficient:"
   )
 )
 
 shown_size <- function(fit, level, method) {
-  if (is.null(method)) {
-    method <- if (setup_size(fit$setup) > 2^21) "log" else "profile"
-  }
-  population_size(fit, level, method)
+  is_slow <- is.null(fit$setup$covariates) && setup_size(fit$setup) > 2^21
+  fit_sizes(fit, level, method %||% if (is_slow) "log", call = rlang::caller_env())
 }
 
 family_name <- function(family) {
@@ -95,7 +95,12 @@ fit_label <- function(fit) {
 
 # The interactions, and how people differ.
 full_label <- function(fit) {
-  paste(c(fit_label(fit), heterogeneity_text(fit$setup$terms)), collapse = ", ")
+  paste(c(fit_label(fit), heterogeneity_text(fit$setup$terms), covariate_text(fit$setup)),
+        collapse = ", ")
+}
+
+covariate_text <- function(setup) {
+  if (!is.null(setup$covariates)) paste("covariates", enumerate(names(setup$covariates$data)))
 }
 
 sharing_text <- c(none = "fitted separately", interactions = "with common interactions",
@@ -105,18 +110,21 @@ sharing_text <- c(none = "fitted separately", interactions = "with common intera
 fixed_text <- function(setup) {
   if (length(setup$fixed_terms) > 0) {
     scale <- ifelse(setup$fixed_terms == special_terms[["(entry_share)"]], "logit", "log")
-    paste0(term_labels(setup$fixed_terms, setup$table$lists), " fixed at ",
+    paste0(setup_labels(setup, setup$fixed_terms), " fixed at ",
            signif(natural_scale(setup$fixed_terms, setup$fixed_values), 3), " (", scale, " ",
            signif(setup$fixed_values, 3), ")")
   }
 }
 
-fit_title <- function(fit) {
-  setup <- fit$setup
+setup_title <- function(setup) {
   features <- c(
     process_text(setup$process, setup$table$lists), heterogeneity_text(setup$terms),
-    fixed_text(setup),
-    if (is_stratified(fit)) {
+    if (!is.null(setup$absorbing)) paste(enumerate(setup$absorbing), "absorbing (by pairs)"),
+    covariate_text(setup), fixed_text(setup),
+    if (!is.null(setup$table$upper)) {
+      paste(count_of(sum(setup$table$upper > setup$table$count), "count"), "within limits")
+    },
+    if (!is.null(setup$table$strata)) {
       paste(count_of(strata_count(setup), "stratum", "strata"), sharing_text[[setup$common]])
     }
   )
@@ -130,6 +138,7 @@ natural_coefficients <- function(fit, level) {
   natural <- natural_scale(table$code, values)
   kind <- ifelse(table$code %in% special_terms, "population", "list")
   kind[is_heterogeneity(table$code) & !is_class_effect(table$code)] <- "heterogeneity"
+  kind[is_covariate(table$code)] <- "covariate"
   data.frame(
     term = table$name, kind = replace(kind, is_interaction(table$code), "interaction"),
     estimate = natural[, 1], lower = natural[, 2], upper = natural[, 3], fixed = table$fixed
@@ -149,15 +158,4 @@ cat_coefficients <- function(table, level) {
 
 caution_notes <- function(fit) {
   vapply(fit_cautions(fit), function(caution) paste(caution$text, collapse = " "), "")
-}
-
-misfit_note <- function(statistics) {
-  p <- stats::pchisq(statistics[["deviance"]], statistics[["df.residual"]], lower.tail = FALSE)
-  if (statistics[["df.residual"]] == 0) {
-    "The model has as many parameters as cells, so the data cannot check it."
-  } else if (isTRUE(p < 0.01)) {
-    paste0("The model fits the cells poorly (deviance test, p ",
-           if (p < 0.001) "< 0.001" else paste("=", signif(p, 1)),
-           "), so its estimate and interval should not be relied on.")
-  }
 }

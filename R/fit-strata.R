@@ -5,8 +5,7 @@ is_stratified <- function(fit) {
 }
 
 stratum_labels <- function(fit) {
-  strata <- fit$setup$table$strata
-  if (!is.null(strata)) make.unique(do.call(paste, c(unname(as.list(strata)), sep = ", ")))
+  group_labels(fit$setup$table$strata)
 }
 
 # The position of the stratum that the user names or numbers.

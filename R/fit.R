@@ -13,7 +13,8 @@
 #' The size is everyone who was in the population at some time in the period.
 #'
 #' Coefficients are logs, named `a`, `a:b`, `a %->% b`, `(exit)` and `(entry_rate)`.
-#' `(entry_share)` is a logit.
+#' `(entry_share)` is a logit. The likelihood can have more than one maximum: to check a result, set
+#' `control = list(restarts = 20)`.
 #'
 #' @section People who differ:
 #' Somebody who is easy to find is on many lists, and a model that takes people to be alike then
@@ -27,6 +28,22 @@
 #' Forms that fit about equally well can give very different sizes, and no table can choose between
 #' them. Vary `(frailty)` with [size_sensitivity()], and see `vignette("heterogeneity")`.
 #'
+#' @section Covariates:
+#' `covariates = ~ age + sex` gives every list its own coefficients, named as in `gp~age`. A named
+#' list chooses what they act on: `.all` is one coefficient for all lists, a list's name acts on
+#' that list, and `"a:b"` on that interaction, which joins the model. Contrasts, [poly()],
+#' `splines::ns()` and the like work as in [lm()]. A missing value is an error.
+#'
+#' The likelihood is that of each person's lists, given that they were seen, and the size is the sum
+#' of their inverse probabilities of being seen. A warning says when five people carry most of the
+#' number hidden. The log-likelihood's constant is that of the pooled table, so that AIC and
+#' [anova()] compare fits with and without covariates. See `vignette("covariates")`.
+#'
+#' @section Counts within limits:
+#' Write `cbind(lower, upper) ~ .`, or give counts such as `"<5"`, `"1-4"` and `">=100"`. Each such
+#' cell adds the Poisson probability of its range to the likelihood. The people *seen* are then the
+#' sum of the lower limits, and the rest count as hidden. Ranges do not combine with covariates.
+#'
 #' @section Status:
 #' Every fit has a status, which [population_size()] reports.
 #'
@@ -39,8 +56,8 @@
 #' | `failed` | no convergence | estimate `NA`; a warning |
 #'
 #' An unidentified fit keeps its estimate if that is the same all along the ridge. A coefficient
-#' that the data do not determine is `NA`. The likelihood of a Markov model can have more than one
-#' maximum: to check a result, set `control = list(restarts = 20)`.
+#' that the data do not determine is `NA`. If the estimate is finite but its 95% profile interval has
+#' no upper limit, a warning says that the data give only a lower limit.
 #'
 #' @section Limits:
 #' From 2 to 20 lists, 2,000 terms and 10,000 strata. With \eqn{k} lists, \eqn{p} terms and \eqn{s}
@@ -62,11 +79,13 @@
 #'   determine this: hold it with `fixed`, and see [size_sensitivity()].
 #' @param fixed A named vector of coefficients to hold, on the scale of [coef()]. They must be in
 #'   the model, except for the interaction of all the lists.
-#' @param by A one-sided formula of the columns that define strata.
+#' @param by The columns that define strata, as a one-sided formula or as names.
 #' @param common What strata share: `"none"`, `"interactions"` or `"all"` rates. Each has its own
 #'   size.
 #' @param likelihood `"poisson"`; `"conditional"` on the number seen, which gives the same estimate;
-#'   or the full `"multinomial"`. Only the Poisson AIC is comparable with Rcapture's.
+#'   or the full `"multinomial"`. That one's estimate is lower: by a person or two on a large table
+#'   with many overlaps, but by half or more on a sparse one, where it may hide nobody. Only
+#'   the Poisson AIC is comparable with Rcapture's.
 #' @param control A list with any of these.
 #'   * `restarts`: how many other starts a Markov fit tries besides the usual one. They are the
 #'     same every time, and leave R's random state alone. By default 2 to 10 are tried, and only
@@ -80,6 +99,7 @@
 #' @param heterogeneity How people differ: `"none"`, `"gamma"`, `"lognormal"` or `"classes"`.
 #' @param classes The number of latent classes, from 2 to 10.
 #' @param equal_rates Whether all lists share one main effect, named `.all`.
+#' @param covariates A one-sided formula, or a named list of them: see Covariates.
 #' @return A fit of class `ctmc_mse` and `ctmcmse_fit`. See [population_size()], [fit_methods] and
 #'   [select_model()].
 #' @inherit ctmcmse-package references
@@ -94,7 +114,8 @@
 ctmc_mse <- function(formula, data, absorbing = NULL, ordered = NULL, windows = NULL, exit = FALSE,
                      entry = FALSE, fixed = NULL, by = NULL, common = "none",
                      likelihood = "poisson", control = list(), period = NULL,
-                     heterogeneity = "none", classes = 2, equal_rates = FALSE) {
+                     heterogeneity = "none", classes = 2, equal_rates = FALSE,
+                     covariates = NULL) {
   check_given(missing(formula), missing(data))
   rules <- list(
     absorbing = absorbing, ordered = ordered, windows = windows, period = period,
@@ -112,8 +133,11 @@ ctmc_mse <- function(formula, data, absorbing = NULL, ordered = NULL, windows = 
 #'
 #' Whether the estimate exists, and whether it is unique, depends only on which counts are zero.
 #' It is decided exactly, by a linear programme, and never from the size of a coefficient.
-#' Heterogeneity, equal rates and interactions that strata have in common are judged as in a Markov
-#' model, by the curvature of the likelihood.
+#' Heterogeneity, equal rates, covariates, ranges and interactions that strata have in common are
+#' judged as in a Markov model, by the curvature of the likelihood.
+#'
+#' With covariates each person has their own intercept, so none is shown. With no interactions and
+#' `.all`, that is Huggins's model.
 #'
 #' @section People who differ:
 #' The forms are Rcapture's, with its defaults. For somebody on \eqn{t} lists:
@@ -135,6 +159,13 @@ ctmc_mse <- function(formula, data, absorbing = NULL, ordered = NULL, windows = 
 #' @param heterogeneity How people differ: `"none"`, `"chao"`, `"poisson"`, `"darroch"`, `"gamma"`,
 #'   `"normal"` or `"classes"`. With `equal_rates`, these give Rcapture's M0 and Mh, and otherwise
 #'   Mt and Mth.
+#' @param formula The count on the left, or nothing if each row is one person. The lists and their
+#'   interactions on the right, with `.`, `+`, `-`, `:`, `*` and `^`. A term needs its margins. A
+#'   list that is left out is summed over. Rcapture's notation, such as `"[12,13,4]"`, also works.
+#' @param control A list with any of `max_iterations`, 300 by default, and `restarts` and
+#'   `always_restart`, as in [ctmc_mse()]. Restarts matter only for `"normal"` and `"classes"`.
+#' @inheritSection ctmc_mse Covariates
+#' @inheritSection ctmc_mse Counts within limits
 #' @inheritSection ctmc_mse Status
 #' @inheritSection ctmc_mse Limits
 #' @param absorbing Names of lists whose pairs with every other list are added to the model, and
@@ -151,7 +182,8 @@ ctmc_mse <- function(formula, data, absorbing = NULL, ordered = NULL, windows = 
 #' loglinear_mse("[124,245,23,34]", stroke)
 loglinear_mse <- function(formula, data, absorbing = NULL, ordered = NULL, fixed = NULL, by = NULL,
                           common = "none", likelihood = "poisson", control = list(),
-                          heterogeneity = "none", classes = 2, equal_rates = FALSE) {
+                          heterogeneity = "none", classes = 2, equal_rates = FALSE,
+                          covariates = NULL) {
   check_given(missing(formula), missing(data))
   rules <- list(absorbing = absorbing, ordered = ordered, exit = FALSE, entry = FALSE)
   options <- mget(fit_options)
@@ -160,7 +192,7 @@ loglinear_mse <- function(formula, data, absorbing = NULL, ordered = NULL, fixed
 }
 
 fit_options <- c("fixed", "by", "common", "likelihood", "control", "heterogeneity", "classes",
-                 "equal_rates")
+                 "equal_rates", "covariates")
 
 check_given <- function(no_formula, no_data, call = rlang::caller_env()) {
   if (no_formula || no_data) {
@@ -172,6 +204,9 @@ check_given <- function(no_formula, no_data, call = rlang::caller_env()) {
 new_fit <- function(setup, call, warm = numeric()) {
   result <- setup_job(rs_fit, setup, warm, label = "Fitting")
   result$status <- statuses[result$status]
+  if (!is.null(setup$covariates)) {
+    result <- unstandardise(result, setup)
+  }
   class <- c(if (setup$family == "markov") "ctmc_mse" else "loglinear_mse", "ctmcmse_fit")
   new_result(list(call = call, setup = setup, result = result), class)
 }

@@ -38,7 +38,7 @@ anova.ctmcmse_fit <- function(object, ..., test = NULL) {
     }
   }
   each <- function(f) unname(vapply(fits, f, 0))
-  df <- c(NA, -diff(each(stats::df.residual)))
+  df <- c(NA, diff(each(function(fit) fit$result$df)))
   gain <- c(NA, 2 * diff(each(function(fit) fit$result$log_likelihood)))
   p <- c(NA, vapply(seq_along(fits)[-1], function(i) {
     pair <- fits[if (df[i] < 0) c(i, i - 1) else c(i - 1, i)]
@@ -76,7 +76,7 @@ tested_label <- function(fit) {
   setup <- fit$setup
   flags <- c(if (is_stratified(fit)) sharing_text[[setup$common]], fixed_text(setup),
              intersect(statuses[-1], fit$result$status),
-             if (!all(summed_strata(fit))) "the estimate lacks some strata")
+             if (!all(summed_strata(fit))) "some strata have no estimate")
   paste0(full_label(fit), if (length(flags) > 0) paste0(" (", paste(flags, collapse = "; "), ")"))
 }
 
@@ -85,8 +85,9 @@ is_nested <- function(small, large) {
   if (small$family != large$family || !same_rules(small, large)) {
     return(FALSE)
   }
-  inner <- term_states(small, large$table$lists)
-  outer <- term_states(large, large$table$lists)
+  columns <- union(colnames(large$covariates$x), colnames(small$covariates$x))
+  inner <- term_states(small, large$table$lists, columns)
+  outer <- term_states(large, large$table$lists, columns)
   codes <- union(inner$code, outer$code)
   absent <- ifelse(codes %in% c(special_terms, frailty_terms) | is_class_share(codes), -Inf, 0)
   spread <- function(states) {
@@ -102,6 +103,11 @@ is_nested <- function(small, large) {
   alike <- codes == equal_rates_term & !equal_rates_term %in% large$terms
   moot <- codes == special_terms[["(entry_rate)"]] & !small$process$entry |
     alike & all(outer$reach[singles] >= max(inner$reach[alike], 1))
+  # So is one slope for all lists.
+  for (i in which(is_covariate(codes) & !fits_in)) {
+    each <- covariate_code(list_bits[seq_along(large$table$lists)], covariate_column(codes[i]))
+    moot[i] <- covariate_mask(codes[i]) == 0L && all(each %in% codes[outer$reach >= inner$reach[i]])
+  }
   plain <- inner$value %in% c(0, NA)
   all(fits_in | moot | spanned_by_directions(codes, inner$reach, outer$reach, plain))
 }
@@ -117,13 +123,17 @@ same_rules <- function(small, large) {
 }
 
 # Each term's fixed value, and its reach: 0 if fixed, 1 if common to the strata, and otherwise 2.
-term_states <- function(setup, lists) {
+term_states <- function(setup, lists, columns) {
   value <- setup$fixed_values[match(setup$terms, setup$fixed_terms)]
   common <- is_common(setup) | strata_count(setup) == 1
-  list(
-    code = term_codes(term_labels(setup$terms, setup$table$lists), lists, "...", NULL, setup$terms),
-    value = value, reach = ifelse(is.na(value), 2 - common, 0)
+  codes <- setup$terms
+  slopes <- is_covariate(codes)
+  codes[!slopes] <- term_codes(setup_labels(setup)[!slopes], lists, "...", NULL, codes[!slopes])
+  codes[slopes] <- covariate_code(
+    reorder_masks(covariate_mask(codes[slopes]), setup$table$lists, lists),
+    match(colnames(setup$covariates$x)[covariate_column(codes[slopes])], columns)
   )
+  list(code = codes, value = value, reach = ifelse(is.na(value), 2 - common, 0))
 }
 
 # Any two of a pair's symmetric term and its two directions can stand for the third.

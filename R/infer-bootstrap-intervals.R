@@ -2,26 +2,82 @@
 
 #' @rdname population_size
 #' @export
-population_size.ctmcmse_bootstrap <- function(x, level = 0.95, method = NULL, ...) { # nolint
+population_size.ctmcmse_bootstrap <- function(x, level = 0.95, method = NULL, ..., # nolint
+                                              by = NULL) {
   check_dots(...)
+  call <- environment()
   boot <- opened(x)
-  method <- if (is.null(method)) boot$method else check_choice(method, bootstrap_methods, "method")
+  method <- check_choice(method %||% boot$method, bootstrap_methods, "method")
+  check_jackknife(boot$fit, method, call)
   tails <- (1 + c(-1, 1) * check_level(level)) / 2
-  sizes <- size_moments(boot$fit)
-  skews <- if (method == "bca") accelerations(boot) else numeric(length(sizes$estimate))
-  limits <- matrix(NA_real_, length(sizes$estimate), 2)
-  limits[sizes$status == "unbounded", 2] <- Inf
+  sizes <- size_moments(boot$fit, new_grouping(boot$fit$setup, by, call))
+  units <- replicate_units(boot, by, call)
+  sets <- units$grouping$sets
+  skews <- if (method == "bca") accelerations(boot, sets) else numeric(length(sets))
+  limits <- matrix(NA_real_, length(sets), 2)
   for (row in which(is.finite(sizes$estimate))) {
-    draws <- boot$replicates$estimate[row, ]
-    draws <- draws[!is.na(draws)]
-    at <- tails
-    if (method != "percentile") {
-      at <- shift_tails(tails, draws, sizes$estimate[row], skews[row])
+    strata <- rowsum(units$sizes[sets[[row]], , drop = FALSE], units$grouping$stratum[sets[[row]]])
+    draws <- stats::na.omit(colSums(strata))
+    at <- if (method == "percentile") tails else shift_tails(tails, draws, sizes$estimate[row], skews[row])
+    limits[row, ] <- stats::quantile(draws, at, names = FALSE)
+    if (method == "percentile" && nrow(strata) > 1) {
+      limits[row, ] <- sum_limits(strata, sizes$estimate[row], tails, limits[row, ])
     }
-    limits[row, ] <- pmax(stats::quantile(draws, at, names = FALSE), sizes$observed[row])
     sizes$se[row] <- if (any(draws == Inf)) Inf else stats::sd(draws)
   }
-  size_frame(boot$fit, sizes, limits, method)
+  finish_sizes(boot$fit, units$grouping, sizes, pmax(limits - sizes$observed, 0), method)
+}
+
+# The `grouping`, and the `sizes` with a row for each of its units and a column for each replicate.
+replicate_units <- function(boot, by, call) {
+  setup <- boot$fit$setup
+  if (is.null(boot$part)) {
+    sizes <- boot$replicates$estimate[seq_len(strata_count(setup)), , drop = FALSE]
+    return(list(grouping = new_grouping(setup, by, call), sizes = sizes))
+  }
+  setup$covariates$part <- boot$part
+  grouping <- new_grouping(setup, by, call)
+  if (!identical(grouping$part, boot$part)) {
+    setup$covariates$part <- grouping$part
+    boot <- with_replicates(boot, ncol(boot$replicates$estimate), setup)
+  }
+  list(grouping = grouping, sizes = boot$replicates$parts)
+}
+
+# The percentile `limits` of a sum, which are made to hold its estimate. With many strata they are
+# corrected for the bias that has added up, as far as no one stratum dominates.
+sum_limits <- function(strata, estimate, tails, limits) {
+  if (nrow(strata) >= 5) {
+    # Some stratum is unbounded in most replicates, which must not carry the lower limit away.
+    finite <- t(apply(strata, 1, function(x) {
+      known <- is.finite(x)
+      replace(x, !known, if (any(known)) ifelse(is.na(x[!known]), stats::median(x[known]), max(x[known])) else NA)
+    }))
+    spreads <- apply(finite, 1, stats::sd)
+    weight <- 1 - sum(spreads^2) / sum(spreads)^2
+    if (is.finite(weight)) {
+      bias <- (stats::median(colSums(finite)) / estimate)^weight
+      ends <- stats::quantile(colSums(finite), tails, names = FALSE)
+      limits <- c(ends[1] / max(bias, bias^2), max(ends[2], limits[2], na.rm = TRUE) / min(bias, bias^2))
+    }
+  }
+  c(min(limits[1], estimate), max(limits[2], estimate))
+}
+
+check_jackknife <- function(fit, method, call) {
+  if (method == "bca" && !(is.null(fit$setup$covariates) && is.null(fit$setup$table$upper))) {
+    stop_argument("method", "\"percentile\" or \"bc\" with covariates or counts within limits", call)
+  }
+}
+
+#' @rdname bootstrap_size
+#' @param parm The labels or positions of rows. The default is all.
+#' @export
+confint.ctmcmse_bootstrap <- function(object, parm, level = 0.95, ...) {
+  sizes <- population_size(object, level, ...)
+  limits <- cbind(sizes$lower, sizes$upper)
+  rownames(limits) <- sizes[["stratum"]] %||% "size"
+  chosen_limits(limits, if (!missing(parm)) parm, level, environment())
 }
 
 # Efron's adjustment of the tail probabilities, for bias and for the acceleration `skew`.
@@ -42,15 +98,16 @@ shift_tails <- function(tails, draws, estimate, skew) {
 }
 
 # From a jackknife over the people in each stratum. Leaving out a hidden one changes nothing.
-accelerations <- function(boot) {
+accelerations <- function(boot, sets) {
   fit <- boot$fit
   table <- fit$setup$table
   plan <- resampling_plan(fit, boot$searched, "jackknife")
   thinned <- bind_replicates(list(run_replicates(1, fit$setup, plan)), fit)$estimate
+  thinned <- sum_sets(thinned[seq_along(fit$result$seen), , drop = FALSE], sets)
   hidden <- replace(fit$result$hidden, !is.finite(fit$result$hidden), 0)
   people <- c(table$count, hidden)
   stratum <- c(table$stratum, seq_along(hidden))
-  estimates <- size_moments(fit)$estimate
+  estimates <- sum_sets(fit$result$seen + fit$result$hidden, sets)[, 1]
   vapply(seq_along(estimates), function(row) {
     change <- c(thinned[row, ] - estimates[row], numeric(length(hidden)))
     influence <- (rowsum(people * change, stratum) / rowsum(people, stratum))[stratum] - change

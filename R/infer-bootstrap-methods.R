@@ -21,7 +21,7 @@ as.data.frame.ctmcmse_bootstrap <- function(x, row.names = NULL, optional = FALS
       terms = model_labels(replicates$models, boot$fit$setup$table$lists)[replicate]
     )
   )
-  plain_frame(columns, names(columns))
+  as_whole_total(plain_frame(columns, names(columns)), boot$fit, shown == rows)
 }
 
 #' @rdname bootstrap_size
@@ -37,7 +37,8 @@ summary.ctmcmse_bootstrap <- function(object, level = 0.95, ...) {
   medians <- tapply(replicates$estimate, replicates$terms, stats::median, na.rm = TRUE)
   models$median <- as.numeric(medians[models$terms])
   new_result(list(
-    level = level, size = population_size(boot, level), notes = bootstrap_notes(boot),
+    level = level, size = population_size(boot, level), mcse = bootstrap_errors(boot, level),
+    notes = bootstrap_notes(boot, level),
     terms = frequencies(terms, "term", nrow(replicates)), models = models,
     statuses = frequencies(replicates$status, "status", nrow(replicates))
   ), "summary.ctmcmse_bootstrap")
@@ -52,7 +53,17 @@ frequencies <- function(values, name, replicates) {
               c(name, "replicates", "share"))
 }
 
-bootstrap_notes <- function(boot) {
+# Half the gap between the order statistics that lie one binomial standard error either side.
+bootstrap_errors <- function(boot, level) {
+  draws <- stats::na.omit(last_row(boot$replicates$estimate))
+  vapply(c(lower = 1 - level, upper = 1 + level) / 2, function(share) {
+    at <- share + c(-1, 1) * sqrt(share * (1 - share) / length(draws))
+    ends <- stats::quantile(draws, pmin(pmax(at, 0), 1), names = FALSE)
+    if (all(is.finite(ends), summed_strata(boot$fit))) diff(ends) / 2 else NA_real_
+  }, 0)
+}
+
+bootstrap_notes <- function(boot, level) {
   status <- last_row(boot$replicates$status)
   counts <- table(factor(status, intersect(statuses, status)))
   analysis <- if (boot$searched) {
@@ -65,7 +76,7 @@ bootstrap_notes <- function(boot) {
            family_name(boot$fit$setup$family), " model, each ", analysis, ": ",
            enumerate(paste(format_number(counts), names(counts))), "."),
     if ("unbounded" %in% status) "Unbounded replicates count as infinite.",
-    lost_note(boot),
+    lost_note(boot), error_note(bootstrap_errors(boot, level)), search_caution(boot),
     if (any(boot$fit$result$hidden %in% 0)) {
       paste0("The model hides nobody", if (is_stratified(boot$fit)) " in some strata",
              ", which is rarely credible, and the replicates take that as true.")
@@ -82,7 +93,7 @@ cat_bootstrap <- function(size, level, notes) {
 
 #' @export
 print.ctmcmse_bootstrap <- function(x, level = 0.95, ...) {
-  cat_bootstrap(population_size(x, level), level, bootstrap_notes(x))
+  cat_bootstrap(population_size(x, level), level, bootstrap_notes(x, level))
   invisible(x)
 }
 

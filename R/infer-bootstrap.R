@@ -5,7 +5,11 @@
 #' single fit ignore.
 #'
 #' Each table has `round(N)` people, for the estimate `N`, drawn from the cells and the estimated
-#' hidden cell. Strata are drawn separately.
+#' hidden cell. Strata are drawn separately. People keep their covariates. A count within limits is
+#' drawn around its expected value, and gets limits as wide as it had.
+#'
+#' On sparse tables the interval after a search lies too high, and a warning says so. On real tables
+#' it holds less often than that of [average_models()]: see `vignette("trust")`.
 #'
 #' Every replicate keeps its status. An unbounded one counts as infinite, and may make the upper
 #' limit infinite. One that has no estimate, being unidentified or failed, cannot be ranked: it is
@@ -30,7 +34,8 @@
 #'   * `as.data.frame()` has a row for each replicate, with its `estimate`, `status` and `terms`.
 #'     With strata these are of the total; `strata = TRUE` adds rows for each stratum.
 #'   * `summary()` has data frames of how often each of the `terms`, `models` and `statuses`
-#'     came up.
+#'     came up, and the Monte Carlo error `mcse` of the total's limits.
+#'   * `confint()` gives the limits as a matrix.
 #' @export
 #' @examples
 #' best <- select_model(ctmc_mse(count ~ ., stroke, absorbing = "death"), threshold = 2)
@@ -46,18 +51,52 @@ bootstrap_size <- function(fit, replicates = 1000, seed = NULL, type = "nonparam
   check_choice(method, bootstrap_methods, "method")
   check_sized(fit, which(summed_strata(fit)), environment())
   searched <- check_flag(search, "search") && !is.null(fit$search)
-  seed <- check_seed(seed)
-  plan <- resampling_plan(fit, searched, type, seed)
-  blocks <- map_blocks(replicates, run_replicates, fit$setup, plan, label = "Resampling")
+  check_jackknife(fit, method, environment())
+  if (type == "parametric") {
+    check_parametric(fit$setup, environment())
+  }
   boot <- new_result(list(
-    fit = fit, type = type, method = method, searched = searched, seed = seed,
-    replicates = bind_replicates(blocks, fit)
+    fit = fit, type = type, method = method, searched = searched, seed = check_seed(seed)
   ), "ctmcmse_bootstrap")
-  lost <- lost_note(boot)
-  if (!is.null(lost)) {
-    warn_ctmcmse("replicates", lost)
+  boot <- with_replicates(boot, replicates, with_usual_parts(fit$setup))
+  cautions <- list(replicates = lost_note(boot), sparse = if (searched) sparse_note(fit))
+  for (cause in names(Filter(length, cautions))) {
+    warn_ctmcmse(cause, cautions[[cause]])
   }
   boot
+}
+
+# `setup` is the fit's, with the parts whose sizes are to be kept.
+with_replicates <- function(boot, replicates, setup) {
+  plan <- resampling_plan(boot$fit, boot$searched, boot$type, boot$seed)
+  blocks <- map_blocks(replicates, run_replicates, setup, plan, label = "Resampling")
+  boot$replicates <- bind_replicates(blocks, boot$fit)
+  if (!is.null(setup$covariates)) {
+    boot$part <- setup$covariates$part
+    boot$replicates$parts <- matrix(unlist(lapply(blocks, `[[`, "parts")), ncol = replicates)
+  }
+  boot
+}
+
+# A search reads chance gaps and clumps among few overlaps as interactions, and replicates of those
+# very counts cannot undo that.
+sparse_note <- function(fit) {
+  table <- fit$setup$table
+  bits <- pattern_bits(table$pattern, length(table$lists))
+  overlaps <- crossprod(bits, bits * table$count)
+  if (ncol(bits) > 3 && stats::median(overlaps[upper.tri(overlaps)]) < 3) {
+    paste("Most pairs of lists share fewer than three people. On such sparse tables the bootstrap",
+          "of a search often lies too high. `average_models()` holds there.")
+  }
+}
+
+search_caution <- function(boot) {
+  c(
+    if (isTRUE(boot$fit$lost_search) || !boot$searched && follows_search(boot$fit)) {
+      "The bootstrap does not repeat the model search, so its interval is usually too narrow."
+    },
+    if (boot$searched) sparse_note(boot$fit)
+  )
 }
 
 bootstrap_methods <- c("percentile", "bc", "bca")

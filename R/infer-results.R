@@ -17,8 +17,6 @@ result_cautions <- function(x) {
   UseMethod("result_cautions")
 }
 
-fit_intervals <- c("profile", "log", "hessian")
-
 #' @export
 result_facts.default <- function(x) NULL
 
@@ -28,13 +26,13 @@ result_cautions.default <- function(x) character()
 #' @export
 result_facts.ctmcmse_fit <- function(x) {
   fit <- opened(x)
-  list(kind = fit$setup$family, terms = full_label(fit), methods = fit_intervals, fit = fit)
+  list(kind = fit$setup$family, terms = full_label(fit), methods = intervals_of(fit), fit = fit)
 }
 
 #' @export
 result_cautions.ctmcmse_fit <- function(x) {
   c(model_cautions(x),
-    if (!is.null(x$search)) "The interval ignores the model search and is usually too narrow.")
+    if (follows_search(x)) "The interval ignores the model search and is usually too narrow.")
 }
 
 #' @export
@@ -48,9 +46,7 @@ result_cautions.ctmcmse_bootstrap <- function(x) {
     model_cautions(x$fit), lost_note(x),
     tally_note(last_row(x$replicates$estimate) %in% Inf, "replicates",
                "is unbounded, and counts as infinite", "are unbounded, and count as infinite"),
-    if (!x$searched && !is.null(x$fit$search)) {
-      "The bootstrap does not repeat the model search, so its interval is usually too narrow."
-    }
+    search_caution(x)
   )
 }
 
@@ -58,7 +54,7 @@ model_cautions <- function(fit) {
   cautions <- fit_cautions(fit)
   text <- vapply(cautions, function(caution) paste(caution$text, collapse = " "), "")
   names(text) <- vapply(cautions, function(caution) caution$cause[1], "")
-  c(text, misfit_note(c(deviance = stats::deviance(fit), df.residual = stats::df.residual(fit))))
+  c(text, misfit_note(fit))
 }
 
 # A data frame counts if it has the figures of `population_size()`. Their types are checked, since
@@ -76,13 +72,7 @@ size_figures <- c("observed", "estimate", "se", "lower", "upper")
 # `method` that the result offers, or else its own default.
 result_sizes <- function(x, level, method = NULL, facts = result_facts(x)) {
   method <- intersect(method, facts$methods)
-  sizes <- if (is.data.frame(x)) {
-    x
-  } else if (length(method) > 0) {
-    population_size(x, level, method[1])
-  } else {
-    population_size(x, level)
-  }
+  sizes <- if (is.data.frame(x)) x else quiet_sizes(x, level, if (length(method) > 0) method[1])
   if (is.data.frame(x)) {
     level <- if (is.null(attr(x, "level"))) NA_real_ else attr(x, "level")
   }
@@ -96,6 +86,12 @@ result_sizes <- function(x, level, method = NULL, facts = result_facts(x)) {
          method = text("method", NA_character_), note = text("note", ""))
   )
   known_statuses(plain_frame(columns, names(columns)))
+}
+
+# For a caller that gives the caution about a search in its own way.
+quiet_sizes <- function(x, level, method = NULL) {
+  suppressMessages(if (is.null(method)) population_size(x, level) else population_size(x, level, method),
+                   "ctmcmse_message_ignores_search")
 }
 
 # Groups are named by `stratum`, or else by the columns that come before the figures.

@@ -9,7 +9,13 @@
 #' result does not depend on the number of threads.
 #'
 #' Strata all get the same terms, and a model must have an estimate in every stratum in which `fit`
-#' has one.
+#' has one. A warning names any stratum that so rules out a better model for the others.
+#'
+#' With six or more lists, or with covariates, a step first predicts from one pass what each term
+#' would gain. It fits a term only if 1.5 times that gain in the log-likelihood, plus 1, could win
+#' the step, and then only from the current model's coefficients. The others are marked in
+#' [selection_path()]. An exhaustive search is never screened, nor one with directed terms, exit,
+#' entry, classes, the multinomial likelihood or restarts that you asked for.
 #'
 #' The intervals of the result ignore the search and are usually too narrow. [bootstrap_size()]
 #' repeats it.
@@ -30,6 +36,7 @@
 #'   one-sided formula. Fixed terms and the pairs of a log-linear `absorbing` list are always kept.
 #' @param directed Whether a Markov search also adds terms such as `a %->% b`.
 #' @param max_models An exhaustive search of more models than this is refused. At most 10 million.
+#' @param screen If `FALSE`, every model is fitted in full.
 #' @return The chosen fit, which remembers the search. See [selection_path()].
 #' @export
 #' @examples
@@ -38,7 +45,7 @@
 #' select_model(start, "exhaustive", criterion = "BIC", max_order = 2)
 select_model <- function(fit, direction = "forward", criterion = "AIC", threshold = 0,
                          boundary = "allow", max_order = Inf, max_steps = Inf, keep = NULL,
-                         directed = FALSE, max_models = 1e6) {
+                         directed = FALSE, max_models = 1e6, screen = TRUE) {
   fit <- check_fit(fit)
   directions <- c("forward", "backward", "backward_forward", "both", "exhaustive")
   rules <- list(
@@ -49,7 +56,7 @@ select_model <- function(fit, direction = "forward", criterion = "AIC", threshol
     max_order = check_limit(max_order, "max_order", 1),
     max_steps = check_limit(max_steps, "max_steps", 0),
     keep = kept_terms(keep, fit$setup, environment()),
-    directed = check_flag(directed, "directed")
+    directed = check_flag(directed, "directed"), screen = check_flag(screen, "screen")
   )
   if (directed && fit$setup$family == "loglinear") {
     stop_argument("directed", "`FALSE` for a log-linear model", environment())
@@ -75,6 +82,7 @@ run_search <- function(fit, rules) {
   result$call$formula <- stats::formula(result)
   record$theta <- NULL
   record$status <- statuses[record$status]
+  result$lost_search <- fit$lost_search
   result$search <- list(
     start = if (is.null(fit$search)) fit$setup$terms else fit$search$start,
     rules = c(fit$search$rules, list(rules)), record = record

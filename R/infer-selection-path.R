@@ -8,6 +8,8 @@
 #'     two are those of the total.
 #'   * `weight`: its Akaike weight among the models that could be chosen, and 0 for the others.
 #'   * `visited` and `chosen`: whether the search stood on it, and whether it ended there.
+#'   * `screened`: whether it could not win its step and was not fitted. Its figures and status are
+#'     then predictions. Use `screen = FALSE` for exact ones.
 #' @export
 #' @examples
 #' best <- select_model(ctmc_mse(count ~ ., stroke, absorbing = "death"))
@@ -21,13 +23,24 @@ selection_path <- function(fit) {
   record <- fit$search$record
   scores <- path_scores(fit)
   rows <- seq_along(record$step)
-  data.frame(
+  path <- data.frame(
     step = record$step, terms = model_labels(record$models, fit$setup$table$lists), df = record$df,
     logLik = record$log_likelihood, AIC = scores$AIC, BIC = scores$BIC,
     weight = akaike_weights(scores$AIC, record$eligible), estimate = record$estimate,
     status = record$status, visited = rows %in% record$route,
     chosen = rows == record$route[length(record$route)]
   )
+  path$screened <- record$screened
+  as_whole_total(path, fit)
+}
+
+# A search or a bootstrap adds up the strata that have a size. That is no total if others have none.
+as_whole_total <- function(table, fit, rows = TRUE) {
+  if (!all(summed_strata(fit))) {
+    table$estimate[rows] <- sum(fit$result$hidden)
+    table$status[rows] <- set_statuses(fit$result$status, list(seq_along(fit$result$status)))
+  }
+  table
 }
 
 path_scores <- function(fit) {
@@ -53,13 +66,13 @@ search_text <- function(rules) {
 
 search_notes <- function(fit, in_full) {
   if (is.null(fit$search)) {
-    return(NULL)
+    return(if (follows_search(fit)) "These terms follow a search, which the interval ignores.")
   }
   c(
     paste0("Chosen in ", search_text(fit$search$rules), ", among ",
            count_of(length(fit$search$record$step), "model"), ". The interval ignores the search ",
-           "and is usually too narrow; `bootstrap_size()` gives one that allows for it."),
-    if (in_full) rival_note(fit)
+           "and is usually too narrow; `average_models()` and `bootstrap_size()` allow for it."),
+    if (in_full && all(summed_strata(fit))) rival_note(fit)
   )
 }
 

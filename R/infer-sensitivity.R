@@ -15,8 +15,8 @@
 #'   runs from half to twice the natural value, which is 1 for a term that the model lacks.
 #' @inheritParams population_size
 #' @return A data frame of class `ctmcmse_sensitivity`, with a row for each value: the
-#'   `coefficient`, its `value`, the columns of [population_size()] and the `deviance`. Where the
-#'   deviance barely changes, the data cannot choose between the values. With strata the rows are
+#'   `coefficient`, its `value`, the columns of [population_size()], the `deviance`, and the value
+#'   on its `natural` scale. Where the deviance barely changes, the data cannot choose between the values. With strata the rows are
 #'   of the total.
 #' @export
 #' @examples
@@ -24,7 +24,7 @@
 #' size_sensitivity(fit, "(exit)", log(c(0.1, 0.5, 1)))
 #' size_sensitivity(loglinear_mse(count ~ .^2, stroke), values = log(c(0.5, 1, 2)))
 size_sensitivity <- function(fit, coefficient = NULL, values = NULL, level = 0.95,
-                             method = "profile") {
+                             method = NULL) {
   call <- environment()
   fit <- check_fit(fit)
   setup <- fit$setup
@@ -46,14 +46,18 @@ size_sensitivity <- function(fit, coefficient = NULL, values = NULL, level = 0.9
   if (!is.numeric(values) || length(values) == 0) {
     stop_argument("values", "a vector of numbers", call)
   }
+  if (follows_search(fit)) {
+    inform_search_dropped()
+  }
   setups <- lapply(as.numeric(values), function(value) hold_terms(setup, code, value, call))
   rows <- lapply(setups, function(held) {
     refit <- new_fit(held, fit$call)
-    size <- utils::tail(population_size(refit, level, method), 1)
+    size <- utils::tail(fit_sizes(refit, level, method, call = call), 1)
     cbind(size[match("observed", names(size)):ncol(size)], deviance = stats::deviance(refit))
   })
-  table <- data.frame(coefficient = term_labels(code, setup$table$lists),
-                      value = as.numeric(values), do.call(rbind, rows), row.names = NULL)
+  table <- data.frame(coefficient = setup_labels(setup, code), value = as.numeric(values),
+                      do.call(rbind, rows), row.names = NULL)
+  table$natural <- natural_scale(code, table$value)
   class(table) <- c("ctmcmse_sensitivity", "data.frame")
   table
 }

@@ -10,7 +10,8 @@
 #'   rounded, or the size of a [paper_scenario()]. With strata, give one for each.
 #' @param ... Not used.
 #' @return A list of data frames, each ready to be the `data` of a fit: a 0/1 column for each list,
-#'   `count`, and any strata. Cells with a count of 0 are included for up to 10 lists.
+#'   `count`, and any strata and covariates. Cells with a count of 0 are included for up to 10
+#'   lists, without covariates.
 #' @export
 #' @examples
 #' model <- ctmc_model(c(a = 0.3, b = 0.5, c = 0.4), c("a:b" = 2), absorbing = "c")
@@ -32,9 +33,13 @@ simulate.ctmcmse_fit <- simulate.ctmc_model # nolint
 table_source <- function(x, size, call) {
   if (inherits(x, "ctmcmse_fit")) {
     table <- opened(x, call)$setup$table
-    cells <- fit_probabilities(x, check_sized(x, seq_along(x$result$seen), call))
-    source <- list(lists = table$lists, strata = table$strata, cells = cells,
-                   size = round(x$result$seen + x$result$hidden))
+    strata <- check_sized(x, seq_along(x$result$seen), call)
+    source <- if (is.null(x$setup$covariates)) {
+      list(strata = table$strata, cells = fit_probabilities(x, strata))
+    } else {
+      people_source(x, call)
+    }
+    source <- c(source, list(lists = table$lists, size = round(x$result$seen + x$result$hidden)))
   } else if (inherits(x, "ctmc_model")) {
     source <- list(lists = opened(x, call)$lists, cells = list(model_probabilities(x, 1, call)),
                    size = x$size)
@@ -57,12 +62,15 @@ check_nsim <- function(nsim, source, call = rlang::caller_env()) {
 }
 
 draw_table <- function(source) {
-  pattern <- source$cells[[1]]$pattern[-1]
   draw <- function(cells, size) draw_counts(size, cells$probability)[-1]
   count <- unlist(Map(draw, source$cells, source$size))
-  rows <- if (length(source$lists) <= 10) seq_along(count) else which(count > 0)
-  cells <- list(pattern = pattern[(rows - 1) %% length(pattern) + 1],
-                stratum = (rows - 1) %/% length(pattern) + 1)
+  each <- function(f) unlist(lapply(seq_along(source$cells), function(s) f(source$cells[[s]], s)))
+  is_small <- length(source$lists) <= 10 && is.null(source$cells[[1]]$row)
+  rows <- if (is_small) seq_along(count) else which(count > 0)
+  cells <- list(
+    pattern = each(function(cells, s) cells$pattern[-1])[rows],
+    stratum = each(function(cells, s) cells$row %||% rep(s, length(cells$pattern) - 1))[rows]
+  )
   cell_frame(source$lists, cells, list(count = count[rows]), source$strata)
 }
 

@@ -5,36 +5,57 @@
 #' \eqn{z}:
 #'
 #' * `"profile"` profiles the multinomial likelihood over real \eqn{N \ge n}{N >= n}, as Rcapture's
-#'   `closedpCI.t()` does. It is the only one that gives a lower limit for an unbounded size.
-#' * `"log"` is \eqn{n + m \exp(\pm z s)}{n + m exp(+-z s)}, with \eqn{s^2 = (se^2 - m) / m^2}.
+#'   `closedpCI.t()` does. It is the only one that gives a lower limit for an unbounded size. It is
+#'   the default, except with covariates, which have no such likelihood.
+#' * `"lognormal"` is \eqn{n + m \exp(\pm z s)}{n + m exp(+-z s)}, with
+#'   \eqn{s^2 = \log(1 + se^2 / m^2)}{s^2 = log(1 + se^2 / m^2)}. It is the default with covariates.
+#' * `"log"` is the same with \eqn{s^2 = (se^2 - m) / m^2}, as in a Poisson regression.
 #' * `"hessian"` is \eqn{N \pm z \sqrt{se^2 + N}}{N +- z sqrt(se^2 + N)}, but no less than \eqn{n}.
 #'
-#' `se` is for the realised size: the variance of \eqn{N} from the Poisson likelihood's Hessian,
-#' less \eqn{N}. All three take the model as given, and after [select_model()] they are usually
-#' too narrow.
+#' `se` is for the *realised size*, the number of people who are really there, and not for the mean
+#' of a Poisson distribution that this number might have come from. So it is the variance of \eqn{N}
+#' from the Poisson likelihood's Hessian, less \eqn{N}. With covariates it adds the variance of the
+#' sum of inverse probabilities to that from the coefficients.
+#'
+#' All four take the model as given. On real tables of known size they cover far less often than
+#' their level says: see `vignette("trust")`, and use [average_models()].
 #'
 #' @section Intervals of a bootstrap:
 #' `"percentile"`, bias-corrected (`"bc"`), or bias-corrected and accelerated (`"bca"`), which runs
-#' a jackknife. `se` is the standard deviation of the replicates. See [bootstrap_size()].
+#' a jackknife. `se` is the standard deviation of the replicates. A replicate may see fewer people
+#' than the table did, so a limit below the number seen is raised to it. See [bootstrap_size()].
 #'
-#' @section Strata:
-#' There is a row for each stratum, and the total comes last. The total covers the strata that
-#' have an estimate, and its `note` names any that it lacks or in which the model hides nobody. Its
-#' profile interval profiles the sum.
-#' With common coefficients and more than 30 strata, the profile of one stratum replaces the
-#' others by a quadratic in those coefficients.
+#' @section Strata and subtotals:
+#' There is a row for each stratum, or for each group of `by`, and the total comes last. A sum's
+#' interval allows for the coefficients that its strata share, and its profile interval profiles
+#' the sum. With common coefficients and more than 30 strata, the profile of one stratum replaces
+#' the others by a quadratic in those coefficients.
 #'
-#' The multinomial likelihood peaks a person or two below the Poisson estimate in each stratum.
-#' Over hundreds of strata that adds up, and the total's profile interval can miss the Poisson
-#' estimate. A warning says so; `likelihood = "multinomial"` gives the estimate that goes with it.
+#' A sum has no estimate if any of its strata has none. It takes the worst of their statuses, and
+#' its `note` names those that it lacks and gives the sum of the rest.
 #'
-#' @param x A fit, or a result of [bootstrap_size()].
+#' Each small stratum's estimate is a little too high, and over many strata that adds up while the
+#' errors average out. So for a sum of five or more:
+#'
+#' * The profile interval is stretched by the gap between its centre and an estimate without that
+#'   bias, which generalises Chapman's.
+#' * The replicates have the bias twice over. The percentile interval's lower limit is corrected
+#'   for both, and its upper limit for one.
+#'
+#' A sum's default interval always holds its estimate, which is not corrected.
+#'
+#' @param x A fit, or a result of [average_models()] or [bootstrap_size()].
 #' @param level The confidence level.
 #' @param method The kind of interval.
 #' @param ... Not used.
+#' @param by The groups to give a size for, as a formula such as `~ sex` or `~ cut(age, c(0, 40,
+#'   Inf))`, or as names. They must be made of the fit's strata and covariates. A bootstrap or an
+#'   average is run again, with its seed, if it has not kept the sizes that this needs.
 #' @return A data frame with `observed`, `hidden`, `estimate`, `se`, `lower`, `upper`, `method` and
-#'   `status` (see [ctmc_mse()]). With strata it starts with a `stratum` label and the columns that
-#'   define them, and ends with a `note`.
+#'   `status` (see [ctmc_mse()]). With groups it starts with a `stratum` label and the columns that
+#'   define them, and ends with a `note`. A column with a name such as `status` becomes
+#'   `status_stratum`. Where counts are known only within limits, `observed` sums the lower ones.
+#' @seealso [list_completeness()], [size_table()]
 #' @export
 #' @examples
 #' fit <- ctmc_mse(count ~ . + gp:wards + hospital:death, stroke, absorbing = "death")
@@ -46,52 +67,92 @@ population_size <- function(x, level = 0.95, method, ...) {
 
 #' @export
 population_size.default <- function(x, level = 0.95, method, ...) {
-  stop_argument("x", "a fit or a bootstrap from ctmcmse", environment())
+  stop_argument("x", "a fit, an average or a bootstrap from ctmcmse", environment())
 }
 
 #' @rdname population_size
 #' @export
-population_size.ctmcmse_fit <- function(x, level = 0.95, method = "profile", ...) {
+population_size.ctmcmse_fit <- function(x, level = 0.95, method = NULL, ..., by = NULL) {
   check_dots(...)
-  fit <- opened(x)
-  z <- stats::qnorm((1 - check_level(level)) / 2, lower.tail = FALSE)
-  sizes <- size_moments(fit)
-  hidden <- switch(check_choice(method, c("profile", "log", "hessian"), "method"),
-    profile = profile_limits(fit, sizes, z),
+  sizes <- fit_sizes(opened(x), level, method, by, environment())
+  if (follows_search(x)) {
+    inform_ctmcmse("ignores_search", paste(
+      "This interval ignores the model search and is usually too narrow.",
+      "See `average_models()` and `bootstrap_size()`."
+    ))
+  }
+  sizes
+}
+
+fit_intervals <- c("profile", "log", "hessian", "lognormal")
+
+# The kinds of interval that a fit has, its default first.
+intervals_of <- function(fit) {
+  if (is.null(fit$setup$covariates)) fit_intervals else rev(fit_intervals[-1])
+}
+
+fit_sizes <- function(fit, level, method = NULL, by = NULL, call = rlang::caller_env()) {
+  z <- stats::qnorm((1 - check_level(level, call)) / 2, lower.tail = FALSE)
+  method <- check_choice(method %||% intervals_of(fit)[1], intervals_of(fit), "method", call)
+  grouping <- new_grouping(fit$setup, by, call)
+  sizes <- size_moments(fit, grouping)
+  hidden <- switch(method,
+    profile = profile_limits(fit, sizes, grouping$sets, z),
     log = sizes$hidden * exp(log_error(sizes) %o% c(-z, z)),
+    lognormal = sizes$hidden * exp(sqrt(log1p((sizes$se / sizes$hidden)^2)) %o% c(-z, z)),
     hessian = pmax(sizes$hidden + sqrt(sizes$se^2 + sizes$estimate) %o% c(-z, z), 0)
   )
+  finish_sizes(fit, grouping, sizes, hidden, method)
+}
+
+# `hidden` are the limits on the number hidden. For a sum, they may be of the strata with a size.
+finish_sizes <- function(fit, grouping, sizes, hidden, method) {
+  hidden[is.na(sizes$hidden), ] <- NA
   hidden[sizes$status == "unbounded", 2] <- Inf
-  size_frame(fit, sizes, sizes$observed + hidden, method)
+  hidden[is.nan(hidden)] <- NA
+  notes <- if (!is.null(grouping$frame)) {
+    vapply(grouping$sets, function(set) sum_note(fit, unique(grouping$stratum[set])), "")
+  }
+  size_frame(grouping, sizes, sizes$observed + hidden, method, notes)
 }
 
 log_error <- function(sizes) {
   sqrt(pmax(sizes$se^2 - sizes$hidden, 0)) / sizes$hidden
 }
 
-# A value for each stratum and, if the fit has strata, for their total.
-size_moments <- function(fit) {
-  result <- fit$result
-  observed <- result$seen
-  hidden <- result$hidden
-  status <- result$status
-  odds <- odds_covariance(fit)
-  own <- hidden * (observed + hidden) / observed + hidden^2 * odds$within
-  links <- hidden * odds$link
-  variance <- own + rowSums((links %*% odds$shared) * links)
+# A value for each row of a grouping.
+size_moments <- function(fit, grouping = new_grouping(fit$setup, NULL, NULL)) {
+  units <- unit_moments(fit, grouping)
+  sets <- grouping$sets
+  some <- is.finite(units$hidden) & units$hidden > 0
+  units$links[!some, ] <- 0
+  sums <- sum_sets(cbind(units$seen, units$hidden, replace(units$own, !some, 0), units$links), sets)
+  hidden <- replace(sums[, 2], is.nan(sums[, 2]), NA)
+  links <- sums[, -(1:3), drop = FALSE]
+  variance <- sums[, 3] + rowSums((links %*% shared_covariance(fit)) * links)
   variance[!is.finite(hidden) | hidden == 0] <- NA
-  if (is_stratified(fit)) {
-    summed <- summed_strata(fit)
-    some <- summed & hidden > 0
-    link <- colSums(links[which(some), , drop = FALSE])
-    total <- sum(own[some]) + sum(link * odds$shared %*% link)
-    variance <- c(variance, if (is.finite(total) && total > 0) total else NA)
-    observed <- c(observed, sum(observed[summed]))
-    hidden <- c(hidden, sum(hidden[summed]))
-    status <- c(status, statuses[max(match(status[summed], statuses))])
+  list(observed = sums[, 1], hidden = hidden, estimate = sums[, 1] + hidden, se = sqrt(variance),
+       status = set_statuses(fit$result$status[grouping$stratum], sets))
+}
+
+# For each unit: those `seen` and `hidden`, the variance that is its `own`, and the `links` of the
+# number hidden to the shared coefficients.
+unit_moments <- function(fit, grouping) {
+  hidden <- fit$result$hidden[grouping$stratum]
+  if (is.null(grouping$part)) {
+    odds <- odds_covariance(fit)
+    seen <- fit$result$seen
+    return(list(seen = seen, hidden = hidden, links = hidden * odds$link,
+                own = hidden * (seen + hidden) / seen + hidden^2 * odds$within))
   }
-  list(observed = observed, hidden = hidden, estimate = observed + hidden, se = sqrt(variance),
-       status = status)
+  parts <- fit$result$parts
+  if (length(parts$seen) != length(hidden)) {
+    fit$setup$covariates$part <- grouping$part
+    parts <- setup_job(rs_fit, fit$setup, fit$result$theta, label = "Summing")$parts
+  }
+  list(seen = parts$seen, hidden = ifelse(is.finite(hidden) & hidden > 0, parts$hidden, hidden),
+       links = matrix(parts$link, length(hidden), nrow(shared_covariance(fit)), byrow = TRUE),
+       own = parts$hidden + parts$squares + parts$within)
 }
 
 # The strata that have a size, or all if none has.
@@ -100,9 +161,11 @@ summed_strata <- function(fit) {
   estimated | !any(estimated)
 }
 
-profile_limits <- function(fit, sizes, z) {
-  limits <- setup_job(rs_intervals, fit$setup, fit$result$theta, z, label = "Profiling")
-  limits <- matrix(limits, ncol = 2, byrow = TRUE)[seq_along(sizes$hidden), , drop = FALSE]
+profile_limits <- function(fit, sizes, sets, z) {
+  is_sum <- lengths(sets) > 1
+  limits <- setup_job(rs_intervals, fit$setup, fit$result$theta, sets[is_sum], z, label = "Profiling")
+  rows <- ifelse(is_sum, strata_count(fit$setup) + cumsum(is_sum), vapply(sets, `[`, 0L, 1))
+  limits <- matrix(limits, ncol = 2, byrow = TRUE)[rows, , drop = FALSE]
   estimated <- is.finite(sizes$hidden)
   if (anyNA(limits[estimated, ])) {
     warn_ctmcmse("profile", c(
@@ -115,27 +178,21 @@ profile_limits <- function(fit, sizes, z) {
       "It belongs to the multinomial likelihood: fit with `likelihood = \"multinomial\"`."
     ))
   }
-  replace(limits, is.nan(limits), NA)
+  limits
 }
 
-total_note <- function(fit, labels) {
-  mention <- function(text, strata) if (any(strata)) paste(text, enumerate(labels[strata]))
-  paste(c(mention("lacks", !summed_strata(fit)),
-          mention("hides nobody in", fit$result$hidden %in% 0)), collapse = "; ")
-}
-
-size_frame <- function(fit, sizes, limits, method) {
-  columns <- list(
-    observed = sizes$observed, hidden = sizes$hidden, estimate = sizes$estimate, se = sizes$se,
-    lower = limits[, 1], upper = limits[, 2], method = rep(method, nrow(limits)),
-    status = sizes$status
-  )
-  if (is_stratified(fit)) {
-    labels <- stratum_labels(fit)
-    strata <- lapply(fit$setup$table$strata, function(column) column[c(seq_along(column), NA)])
-    strata <- strata[!names(strata) %in% c("stratum", "note", names(columns))]
-    note <- list(note = c(character(length(labels)), total_note(fit, labels)))
-    columns <- c(list(stratum = c(labels, "Total")), strata, columns, note)
+sum_note <- function(fit, strata) {
+  if (length(strata) < 2) {
+    return("")
   }
-  plain_frame(columns, names(columns))
+  labels <- stratum_labels(fit)[strata]
+  hidden <- fit$result$hidden[strata]
+  known <- is.finite(hidden)
+  rest <- format_number(sum((fit$result$seen[strata] + hidden)[known]))
+  paste(c(
+    if (any(known) && !all(known)) {
+      paste0("lacks ", enumerate(labels[!known]), " (the rest sum to ", rest, ")")
+    },
+    if (any(hidden %in% 0)) paste("hides nobody in", enumerate(labels[hidden %in% 0]))
+  ), collapse = "; ")
 }

@@ -1,6 +1,6 @@
 #' Compare results, Rcapture's included
 #'
-#' Puts fits, bootstraps and the results of Rcapture's `closedp*` functions into one table, ranked
+#' Puts fits, bootstraps, averages and the results of Rcapture's `closedp*` functions into one table, ranked
 #' by AIC.
 #'
 #' AICs can be ranked only if they come from the same people, in the same cells, under the same
@@ -11,7 +11,7 @@
 #'
 #' A bootstrap has its own interval and the AIC of its fit. Beside that fit it repeats the fit's
 #' weight, so that the model counts once. These come last, with no weight: a result with no AIC,
-#' such as [chapman_size()]; one whose status is neither `ok` nor `boundary`; and a total that
+#' such as an average; one whose status is neither `ok` nor `boundary`; and a total that
 #' lacks a stratum.
 #'
 #' @section Rcapture's results:
@@ -133,8 +133,8 @@ check_same_data <- function(fits, call) {
     pattern <- recode(other$table$pattern)
     rows <- order(other$table$stratum, pattern)
     same <- length(first$table$lists) == length(other$table$lists) && identical(
-      list(pattern[rows], other$table$count[rows], other$table$stratum),
-      unname(first$table[c("pattern", "count", "stratum")])
+      list(pattern[rows], other$table$count[rows], other$table$stratum, other$table$upper[rows]),
+      lapply(c("pattern", "count", "stratum", "upper"), function(name) first$table[[name]])
     )
     reason <- if (!same) {
       "to different data"

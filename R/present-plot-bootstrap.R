@@ -9,7 +9,7 @@ plot.ctmcmse_bootstrap <- function(x, level = 0.95, method = NULL, stratum = NUL
   row <- if (is.null(stratum)) nrow(estimates) else choose_stratum(x$fit, stratum)
   size <- population_size(x, level, method)[row, ]
   if (!is.finite(size$estimate)) {
-    check_sized(x$fit, row, environment())
+    check_sized(x$fit, if (is.null(stratum)) seq_along(x$fit$result$seen) else row, environment())
   }
   draws <- estimates[row, ]
   ends <- replicate_range(draws, size)
@@ -22,7 +22,7 @@ plot.ctmcmse_bootstrap <- function(x, level = 0.95, method = NULL, stratum = NUL
     if (band$upper %in% Inf) {
       if (size$upper == Inf) "It has no upper limit." else "It runs on beyond the plot."
     },
-    replicate_notes(draws, wild, x$searched), if (is.null(stratum)) lacking_note(x$fit)
+    replicate_notes(draws, wild, x$searched)
   )
   bars <- ggplot2::geom_histogram(bins = min(max(ceiling(2 * sqrt(nrow(finite))), 30), 60),
                                   fill = plot_colours[["main"]], colour = "white", linewidth = 0.2)

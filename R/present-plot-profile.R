@@ -2,11 +2,11 @@
 
 plot_profile <- function(fit, stratum, level, call) {
   total <- is.null(stratum) && strata_count(fit$setup) > 1
-  s <- if (total) which(summed_strata(fit)) else choose_stratum(fit, stratum, call)
-  if (anyNA(fit$result$hidden[s])) {
+  s <- if (total) seq_along(fit$result$seen) else choose_stratum(fit, stratum, call)
+  if (total || is.na(fit$result$hidden[s])) {
     check_sized(fit, s, call)
   }
-  sizes <- population_size(fit, level)
+  sizes <- fit_sizes(fit, level, "profile", call = call)
   size <- sizes[if (total) nrow(sizes) else s, ]
   curve <- if (total) total_curve(fit, level) else profile_curve(fit, s, size)
   notes <- c(
@@ -18,12 +18,12 @@ plot_profile <- function(fit, stratum, level, call) {
         ", a little above the peak of this multinomial likelihood"
       }, ".")
     },
-    status_note(size$status), if (total) lacking_note(fit),
+    status_note(size$status),
     if (size$estimate == Inf && any(diff(curve$fall) > 1e-3, na.rm = TRUE)) {
       "The curve is of the multinomial likelihood, which here peaks at a finite size all the same."
     },
     tally_note(is.na(curve$fall), "points", "could not be computed", "could not be computed"),
-    if (!is.null(fit$search)) "The interval ignores the model search and is usually too narrow."
+    if (follows_search(fit)) "The interval ignores the model search and is usually too narrow."
   )
   title <- if (total) paste("Total of", count_of(length(s), "stratum", "strata"))
   line <- ggplot2::geom_line(colour = plot_colours[["main"]], linewidth = 0.8, na.rm = TRUE)
@@ -43,7 +43,7 @@ total_curve <- function(fit, level) {
   reach <- stats::qnorm((1 + level) / 2)
   heights <- pmin(reach * c(0.02, 1:15 / 12), max(reach, 7))^2
   totals <- stack_rows(lapply(heights, function(height) {
-    sizes <- suppressWarnings(population_size(fit, stats::pchisq(height, 1)), "ctmcmse_warning")
+    sizes <- suppressWarnings(fit_sizes(fit, stats::pchisq(height, 1)), "ctmcmse_warning")
     sizes[nrow(sizes), c("observed", "lower", "upper")]
   }))
   curve <- data.frame(size = c(rev(totals$lower), totals$upper), fall = c(rev(heights), heights))

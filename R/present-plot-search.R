@@ -5,6 +5,7 @@ plot_search <- function(fit, stratum, call) {
     stop_argument("stratum", "`NULL` for a search, which records only the total", call)
   }
   path <- selection_path(fit)
+  path$estimate <- fit$search$record$estimate
   criterion <- fit$search$rules[[length(fit$search$rules)]]$criterion
   path$score <- path[[criterion]]
   path$role <- ifelse(fit$search$record$eligible, "Tried", "Could not be chosen")
@@ -18,6 +19,8 @@ plot_search <- function(fit, stratum, call) {
   notes <- c(
     paste0(count_of(nrow(path), "model"), " in ", search_text(fit$search$rules), "."),
     if (nrow(route) > 0) "Arrows follow the search from its start.",
+    tally_note(path[["screened"]], "models", "was screened, so its place is approximate",
+               "were screened, so their places are approximate"),
     search_omissions(path, lost, wild), lacking_note(fit)
   )
   chosen <- path[path$chosen, ]

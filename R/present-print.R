@@ -27,7 +27,7 @@ cat_table <- function(columns, left = 1) {
 }
 
 cat_sizes <- function(sizes, level) {
-  heading <- paste(format_percent(level), sizes$method[1], "interval")
+  heading <- paste(format_percent(level), sub("average", "posterior", sizes$method[1]), "interval")
   interval <- format_interval(sizes$lower, sizes$upper)
   if (nrow(sizes) == 1) {
     values <- format_size(c(sizes$observed, sizes$hidden, sizes$estimate))

@@ -71,6 +71,7 @@ rounded_sizes <- function(x) {
 # the rows do not share one.
 interval_kinds <- function(x) {
   names <- c(profile = "profile", log = "log-normal", hessian = "Wald", wald = "Wald",
+             lognormal = "log-normal", average = "model-averaged",
              percentile = "percentile bootstrap", bc = "BC bootstrap", bca = "BCa bootstrap")
   method <- if (is.null(x[["method"]])) rep(NA_character_, nrow(x)) else x$method
   text <- ifelse(method %in% names(names), names[method], method)

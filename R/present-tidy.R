@@ -73,11 +73,11 @@ tidy.ctmcmse_fit <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiat
 #' @rdname tidiers
 #' @method glance ctmcmse_fit
 #' @export
-glance.ctmcmse_fit <- function(x, conf.level = 0.95, method = "profile", ...) {
+glance.ctmcmse_fit <- function(x, conf.level = 0.95, method = NULL, ...) {
   check_tidy_dots(...)
   level <- check_conf_level(conf.level)
   glance_size(
-    population_size(x, level, method), logLik = as.numeric(stats::logLik(x)),
+    quiet_sizes(x, level, method), logLik = as.numeric(stats::logLik(x)),
     AIC = stats::AIC(x), BIC = stats::BIC(x), deviance = stats::deviance(x),
     df.residual = stats::df.residual(x), nobs = stats::nobs(x)
   )
@@ -111,9 +111,7 @@ augment.ctmcmse_fit <- function(x, type.residuals = "deviance", data = NULL, new
 tidy.ctmcmse_bootstrap <- function(x, conf.int = TRUE, conf.level = 0.95, method = NULL, ...) {
   check_tidy_dots(...)
   level <- check_conf_level(conf.level)
-  size <- broom_names(population_size(x, level, method))
-  size$term <- if (is.null(size[["stratum"]])) "Population size" else size$stratum
-  if (check_flag(conf.int, "conf.int")) size else size[!names(size) %in% broom_limits]
+  tidy_size(population_size(x, level, method), check_flag(conf.int, "conf.int"))
 }
 
 #' @rdname tidiers
@@ -216,6 +214,12 @@ glance_figures <- c("observed", "hidden", "estimate", "std.error", broom_limits,
 broom_names <- function(size) {
   names(size)[match(c("se", "lower", "upper"), names(size))] <- c("std.error", broom_limits)
   size
+}
+
+tidy_size <- function(size, with_limits) {
+  size <- broom_names(size)
+  size$term <- size[["stratum"]] %||% "Population size"
+  if (with_limits) size else size[!names(size) %in% broom_limits]
 }
 
 # The last row of `population_size()`, with the same columns whether or not there are strata.

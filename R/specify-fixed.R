@@ -13,8 +13,7 @@ apply_fixed <- function(setup, fixed, call) {
     stop_ctmcmse("fixed", c(
       paste0("`fixed` names ", name_all(names(fixed)[absent | duplicated(codes)]),
              if (any(absent)) ", which the model does not have." else " twice."),
-      i = paste0("The coefficients are ", name_all(term_labels(setup$terms, setup$table$lists)),
-                 ".")
+      i = paste0("The coefficients are ", name_all(setup_labels(setup)), ".")
     ), call = call)
   }
   hold_terms(setup, codes, as.numeric(fixed), call)
@@ -31,7 +30,8 @@ coefficient_codes <- function(labels, setup, name, call) {
                  if (setup$family == "markov") "gamma" else "normal", "\"`.")
     ), call = call)
   }
-  codes <- term_codes(labels, setup$table$lists, name, call, setup$terms)
+  codes <- term_codes(labels, setup$table$lists, name, call, setup$terms,
+                      colnames(setup$covariates$x))
   check_directions(codes, setup$process, setup$table$lists, call)
   missing <- codes %in% setdiff(c(special_terms, list_bits), setup$terms) |
     is_directed(codes) & setup$family == "loglinear" | !allows_terms(setup$process, codes)
@@ -53,7 +53,7 @@ hold_terms <- function(setup, codes, values, call) {
     (abs(values) <= 50 | values == -Inf & can_vanish | values == Inf & share)
   if (!all(valid)) {
     stop_ctmcmse("fixed", c(
-      paste0(name_all(term_labels(codes[!valid], setup$table$lists)), " cannot be held at ",
+      paste0(name_all(setup_labels(setup, codes[!valid])), " cannot be held at ",
              enumerate(values[!valid]), "."),
       i = "Values are logs, from -50 to 50. `-Inf` switches off an interaction, exit or frailty."
     ), call = call)
@@ -63,7 +63,7 @@ hold_terms <- function(setup, codes, values, call) {
   setup$fixed_terms <- c(setup$fixed_terms[kept], codes)
   setup$fixed_values <- c(setup$fixed_values[kept], values)
   setup$terms <- sort_terms(c(setup$terms, codes))
-  setup
+  standardise(setup)
 }
 
 check_switched_off <- function(setup, masks, call) {

@@ -23,7 +23,8 @@ is_heterogeneity <- function(codes) codes <= -2011L & codes > -4000L
 
 # Whether each term tells how lists depend on each other, which strata may have in common.
 is_dependence <- function(codes) {
-  is_interaction(codes) | codes %in% c(frailty_terms, tally_terms)
+  targets <- ifelse(is_covariate(codes), covariate_mask(codes), codes)
+  is_interaction(targets) | codes %in% c(frailty_terms, tally_terms)
 }
 
 main_effect_terms <- function(k, equal_rates) {

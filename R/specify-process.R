@@ -9,6 +9,7 @@ new_process <- function(lists, absorbing = NULL, ordered = NULL, windows = NULL,
     absorbing = if (is.null(stops)) 0L else stops, before = before,
     opens = spans$opens, closes = spans$closes, exit = exit, entry = entry
   )
+  process$spans <- spans$text
   if (any(before > 0L)) {
     check_reachable(process, lists, call)
   }
@@ -112,7 +113,7 @@ process_text <- function(process, lists) {
     if (process$absorbing > 0L) paste(enumerate(lists[members_of(process$absorbing)]), "absorbing"),
     if (nrow(pairs) > 0) paste(lists[pairs[, 1]], "before", lists[pairs[, 2]]),
     if (any(partial)) {
-      spans <- paste(signif(process$opens, 3), "to", signif(process$closes, 3))
+      spans <- process$spans %||% paste(signif(process$opens, 3), "to", signif(process$closes, 3))
       paste(lists, "recording from", spans)[partial]
     },
     if (process$exit) "unseen exit",

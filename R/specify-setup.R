@@ -9,10 +9,11 @@ new_setup <- function(family, formula, data, rules, options, call) {
   likelihoods <- c("poisson", "conditional", "multinomial")
   likelihood <- check_choice(options$likelihood, likelihoods, "likelihood", call)
   strata <- strata_columns(options$by, call)
-  frame <- as_list_frame(data, call, strata)
-  model <- read_formula(formula, frame, strata, call)
-  table <- tabulate_lists(frame, model$lists, model$count, strata, model$dotted, call)
-  if (!is.null(table$upper)) stop_ctmcmse("suppressed_count", "A count is a range.", call = call)
+  formulas <- covariate_formulas(options$covariates, call)
+  frame <- as_list_frame(data, call, c(strata, unlist(lapply(formulas, all.vars))))
+  covariates <- if (length(formulas) > 0) covariate_variables(formulas, frame, call)
+  model <- read_formula(formula, frame, c(strata, covariates), call)
+  table <- tabulate_lists(frame, model$lists, model$count, strata, model$dotted, call, covariates)
   process <- new_process(table$lists, rules$absorbing, rules$ordered, rules$windows, rules$period,
                          rules$exit, rules$entry, call)
   setup <- list(
@@ -36,6 +37,9 @@ new_setup <- function(family, formula, data, rules, options, call) {
     codes[is_interaction(codes)], setup$forced, process_terms(process),
     heterogeneity_terms(family, k, options, call)
   ))
+  if (length(formulas) > 0) {
+    setup <- add_covariates(setup, formulas, call)
+  }
   setup <- apply_fixed(setup, options$fixed, call)
   check_margins(formula_terms(setup), table$lists, call)
   check_capacity(setup, call)
@@ -77,6 +81,7 @@ force_absorbing_pairs <- function(setup, codes, call) {
     ), call = call)
   }
   absorbing <- list_bits[members_of(setup$process$absorbing)]
+  setup$absorbing <- if (length(absorbing) > 0) term_labels(absorbing, setup$table$lists)
   setup$process$absorbing <- 0L
   pairs <- cross_terms(absorbing, list_bits[seq_along(setup$table$lists)], call)
   setup$forced <- pairs[is_interaction(pairs) & allows_terms(setup$process, pairs)]
@@ -133,16 +138,25 @@ parameter_count <- function(setup) {
 
 # Roughly the arithmetic of one pass over the model.
 setup_size <- function(setup) {
-  2^length(setup$table$lists) * length(setup$terms) * strata_count(setup)
+  2^length(setup$table$lists) * length(setup$terms) * row_count(setup)
+}
+
+# The number of tables that the model has cells for: its strata, or its rows of covariates.
+row_count <- function(setup) {
+  max(strata_count(setup), length(setup$covariates$stratum))
+}
+
+residual_df <- function(setup) {
+  (setup$cells - 1) * row_count(setup) + strata_count(setup) - parameter_count(setup)
 }
 
 check_capacity <- function(setup, call) {
   strata <- strata_count(setup)
   parameters <- parameter_count(setup)
-  if (parameters > setup$cells * strata) {
+  if (residual_df(setup) < 0) {
     stop_ctmcmse("too_many_parameters", c(
       paste0("The model has ", count_of(parameters, "parameter"), " for ",
-             count_of(setup$cells * strata, "cell"), "."),
+             count_of(parameters + residual_df(setup), "cell"), "."),
       i = "The size counts as a parameter. Drop a term, or hold one with `fixed`."
     ), call = call)
   }

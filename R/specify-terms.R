@@ -46,8 +46,12 @@ join_lists <- function(masks, lists, sep) {
   substring(text, nchar(sep) + 1)
 }
 
-term_labels <- function(codes, lists) {
+# `columns` are the names of any covariates.
+term_labels <- function(codes, lists, columns = NULL) {
   labels <- names(special_terms)[match(codes, special_terms)]
+  if (!is.null(columns)) {
+    labels[is_covariate(codes)] <- covariate_labels(codes[is_covariate(codes)], lists, columns)
+  }
   labels[codes == equal_rates_term] <- ".all"
   labels[is_heterogeneity(codes)] <- heterogeneity_labels(codes[is_heterogeneity(codes)], lists)
   labels[codes > 0L] <- join_lists(codes[codes > 0L], lists, ":")
@@ -56,6 +60,10 @@ term_labels <- function(codes, lists) {
     lists[directed_from(codes[arrows])], "%->%", lists[directed_to(codes[arrows])]
   )
   labels
+}
+
+setup_labels <- function(setup, codes = setup$terms) {
+  term_labels(codes, setup$table$lists, colnames(setup$covariates$x))
 }
 
 # One label for each model, from their codes end to end and the number of terms in each.
@@ -74,9 +82,9 @@ model_label <- function(codes, lists) {
 
 # From labels such as "wards:gp", "gp %->% wards" and "(exit)". What a label such as "(frailty)"
 # stands for depends on the model, whose terms are `known`.
-term_codes <- function(labels, lists, name, call, known = integer()) {
+term_codes <- function(labels, lists, name, call, known = integer(), columns = NULL) {
   known <- known[known <= equal_rates_term]
-  known_labels <- term_labels(known, lists)
+  known_labels <- term_labels(known, lists, columns)
   one <- function(label) {
     if (label %in% known_labels) {
       return(known[match(label, known_labels)])

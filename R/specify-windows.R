@@ -13,6 +13,7 @@ window_fractions <- function(windows, period, lists, call) {
     period <- implied_period(windows, lists, call)
   }
   check_span(period, "`period`", period, call)
+  spans$text <- character(length(lists))
   for (i in seq_along(windows)) {
     what <- paste("The window of", backtick(names(windows)[i]))
     check_span(windows[[i]], what, period, call)
@@ -23,6 +24,7 @@ window_fractions <- function(windows, period, lists, call) {
     }
     spans$opens[index[i]] <- ends[1]
     spans$closes[index[i]] <- ends[2]
+    spans$text[index[i]] <- span_text(windows[[i]])
   }
   spans
 }

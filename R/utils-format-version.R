@@ -1,7 +1,8 @@
 # The format of what users save. When a stored layout changes, raise this number and convert the
 # older layouts in `opened()`, through which every stored result passes.
 
-format_version <- 1L
+# Format 2 only adds fields, and each is optional, so format 1 opens as it is.
+format_version <- 2L
 
 new_result <- function(fields, class) {
   fields$format <- format_version
@@ -10,7 +11,8 @@ new_result <- function(fields, class) {
 }
 
 opened <- function(x, call = rlang::caller_env()) {
-  if (!identical(.subset2(x, "format"), format_version)) {
+  format <- .subset2(x, "format")
+  if (!is.integer(format) || length(format) != 1 || !format %in% seq_len(format_version)) {
     stop_ctmcmse("format", c(
       "This result was saved by a later version of ctmcmse, or has been altered.",
       i = "Update the package, or run the analysis again."

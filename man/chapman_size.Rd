@@ -18,7 +18,7 @@ right. Other lists are summed over, and people on neither of the two are not cou
 
 \item{data}{The table, in any form that \code{\link[=list_counts]{list_counts()}} takes.}
 
-\item{by}{A one-sided formula of the columns that define strata.}
+\item{by}{The columns that define strata, as a one-sided formula or as names.}
 
 \item{x}{A result of \code{chapman_size()}.}
 

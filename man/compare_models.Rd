@@ -24,7 +24,7 @@ its \code{kind}; \code{terms}; \code{estimate}, \code{se}, \code{lower} and \cod
 \code{method} of the interval; and a \code{note}. With strata the size is the total.
 }
 \description{
-Puts fits, bootstraps and the results of Rcapture's \verb{closedp*} functions into one table, ranked
+Puts fits, bootstraps, averages and the results of Rcapture's \verb{closedp*} functions into one table, ranked
 by AIC.
 }
 \details{
@@ -36,7 +36,7 @@ people and cells and by the likelihood of a perfect fit.
 
 A bootstrap has its own interval and the AIC of its fit. Beside that fit it repeats the fit's
 weight, so that the model counts once. These come last, with no weight: a result with no AIC,
-such as \code{\link[=chapman_size]{chapman_size()}}; one whose status is neither \code{ok} nor \code{boundary}; and a total that
+such as an average; one whose status is neither \code{ok} nor \code{boundary}; and a total that
 lacks a stratum.
 }
 \section{Rcapture's results}{

@@ -20,7 +20,8 @@ ctmc_mse(
   period = NULL,
   heterogeneity = "none",
   classes = 2,
-  equal_rates = FALSE
+  equal_rates = FALSE,
+  covariates = NULL
 )
 }
 \arguments{
@@ -47,13 +48,15 @@ determine this: hold it with \code{fixed}, and see \code{\link[=size_sensitivity
 \item{fixed}{A named vector of coefficients to hold, on the scale of \code{\link[=coef]{coef()}}. They must be in
 the model, except for the interaction of all the lists.}
 
-\item{by}{A one-sided formula of the columns that define strata.}
+\item{by}{The columns that define strata, as a one-sided formula or as names.}
 
 \item{common}{What strata share: \code{"none"}, \code{"interactions"} or \code{"all"} rates. Each has its own
 size.}
 
 \item{likelihood}{\code{"poisson"}; \code{"conditional"} on the number seen, which gives the same estimate;
-or the full \code{"multinomial"}. Only the Poisson AIC is comparable with Rcapture's.}
+or the full \code{"multinomial"}. That one's estimate is lower: by a person or two on a large table
+with many overlaps, but by half or more on a sparse one, where it may hide nobody. Only
+the Poisson AIC is comparable with Rcapture's.}
 
 \item{control}{A list with any of these.
 \itemize{
@@ -74,6 +77,8 @@ runs from the first to the last of them.}
 \item{classes}{The number of latent classes, from 2 to 10.}
 
 \item{equal_rates}{Whether all lists share one main effect, named \code{.all}.}
+
+\item{covariates}{A one-sided formula, or a named list of them: see Covariates.}
 }
 \value{
 A fit of class \code{ctmc_mse} and \code{ctmcmse_fit}. See \code{\link[=population_size]{population_size()}}, \link{fit_methods} and
@@ -94,7 +99,8 @@ cell probabilities are the first row of \eqn{\exp(Q)}{exp(Q)}, where \eqn{Q} hol
 The size is everyone who was in the population at some time in the period.
 
 Coefficients are logs, named \code{a}, \code{a:b}, \code{a \%->\% b}, \code{(exit)} and \code{(entry_rate)}.
-\code{(entry_share)} is a logit.
+\code{(entry_share)} is a logit. The likelihood can have more than one maximum: to check a result, set
+\code{control = list(restarts = 20)}.
 }
 
 \section{People who differ}{
@@ -111,6 +117,26 @@ Forms that fit about equally well can give very different sizes, and no table ca
 them. Vary \code{(frailty)} with \code{\link[=size_sensitivity]{size_sensitivity()}}, and see \code{vignette("heterogeneity")}.
 }
 
+\section{Covariates}{
+
+\code{covariates = ~ age + sex} gives every list its own coefficients, named as in \code{gp~age}. A named
+list chooses what they act on: \code{.all} is one coefficient for all lists, a list's name acts on
+that list, and \code{"a:b"} on that interaction, which joins the model. Contrasts, \code{\link[=poly]{poly()}},
+\code{splines::ns()} and the like work as in \code{\link[=lm]{lm()}}. A missing value is an error.
+
+The likelihood is that of each person's lists, given that they were seen, and the size is the sum
+of their inverse probabilities of being seen. A warning says when five people carry most of the
+number hidden. The log-likelihood's constant is that of the pooled table, so that AIC and
+\code{\link[=anova]{anova()}} compare fits with and without covariates. See \code{vignette("covariates")}.
+}
+
+\section{Counts within limits}{
+
+Write \code{cbind(lower, upper) ~ .}, or give counts such as \code{"<5"}, \code{"1-4"} and \code{">=100"}. Each such
+cell adds the Poisson probability of its range to the likelihood. The people \emph{seen} are then the
+sum of the lower limits, and the rest count as hidden. Ranges do not combine with covariates.
+}
+
 \section{Status}{
 
 Every fit has a status, which \code{\link[=population_size]{population_size()}} reports.\tabular{lll}{
@@ -124,8 +150,8 @@ Every fit has a status, which \code{\link[=population_size]{population_size()}} 
 
 
 An unidentified fit keeps its estimate if that is the same all along the ridge. A coefficient
-that the data do not determine is \code{NA}. The likelihood of a Markov model can have more than one
-maximum: to check a result, set \code{control = list(restarts = 20)}.
+that the data do not determine is \code{NA}. If the estimate is finite but its 95\% profile interval has
+no upper limit, a warning says that the data give only a lower limit.
 }
 
 \section{Limits}{

@@ -61,7 +61,7 @@ arguments to change. Otherwise not used.}
 expected \code{"count"} of a cell, which is also its \code{"response"}, or its \code{"probability"} in the
 whole population.}
 
-\item{newdata}{A data frame with a 0/1 column for each list, and any strata.}
+\item{newdata}{A data frame with a 0/1 column for each list, and any strata and covariates.}
 
 \item{row.names, optional}{Not used.}
 }
@@ -83,6 +83,12 @@ unless the likelihood is conditional. \code{nobs()} is the number of people seen
 \item \code{fitted()} and \code{residuals()} have a value for every cell that somebody can be seen in, empty
 ones too, named by its history, such as \code{"10010"}. Expected counts sum to the number seen.
 \item \code{predict()} gives the same for the rows of \code{newdata}. A row of zeros is the hidden cell.
+With covariates a row is one person. It gets the chance of its cell, or for \code{"count"} that
+chance over the chance of being seen; without the lists' columns, that is of the hidden cell.
+Otherwise cells are summed over the covariates.
+\item For a count within limits, a residual is that of the nearest count among them.
+\item \code{update()} keeps a search if the data and the model stay the same, and otherwise says that
+the search was dropped.
 \item \code{as.data.frame()} is \code{\link[=population_size]{population_size()}}.
 }
 }

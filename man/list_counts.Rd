@@ -14,7 +14,12 @@ list_counts(
   history = NULL,
   id = NULL,
   source = NULL,
-  thousands = NULL
+  thousands = NULL,
+  na = "error",
+  merge = NULL,
+  groups = NULL,
+  covariates = NULL,
+  seen = NULL
 )
 }
 \arguments{
@@ -28,7 +33,8 @@ Rcapture.}
 \item{lists}{Names of the columns that are lists. Any other list is summed over, with a
 message that says how many people were only on it.}
 
-\item{count}{Name of the column of counts, or \code{FALSE} if each row is one person.}
+\item{count}{Name of the column of counts, the names of two that hold their limits, or
+\code{FALSE} if each row is one person.}
 
 \item{strata}{Names of the columns to keep as strata, or \code{character()} for none.}
 
@@ -39,10 +45,23 @@ name of the list.}
 
 \item{thousands}{\code{","} or \code{"."}: the mark that separates thousands in counts given as text.
 It is needed only when a count such as \code{"1.234"} could be read in two ways.}
+
+\item{na}{\code{"absent"} if a missing value in a list means "not on this list".}
+
+\item{merge}{Lists to join into one, as in \code{list(ngo = c("a", "b"))}.}
+
+\item{groups}{If each group has its own column of counts, the names of those columns, or a name
+for each of them in order. They become the stratum \code{group}.}
+
+\item{covariates}{Names of the columns to keep as covariates.}
+
+\item{seen}{For long data, the name of the column that says whether a record is a sighting, or
+\code{FALSE} if all are.}
 }
 \value{
-A data frame with an integer column of 0 and 1 for each list, then \code{count}, then any
-strata. It has a row for each pattern that someone has in each stratum, sorted by stratum
+A \link[=ctmcmse_table]{table} with an integer column of 0 and 1 for each list, then \code{count},
+then any strata and covariates. The count is text if some are ranges.
+It has a row for each pattern that someone has in each stratum, sorted by stratum
 and then by pattern, with the first list changing fastest.
 }
 \description{
@@ -58,44 +77,53 @@ a column is. To read a file, use \code{\link[=read_lists]{read_lists()}}.
 per person or a column of counts. Matrix columns without names become \code{c1}, \code{c2} and so on.
 \item \strong{A \code{table} or \code{xtabs}}, with a dimension for each list and stratum.
 \item \strong{Histories} such as \code{"01101"}, as a column, a vector, or the names of a vector of counts.
+They may also be the names of columns of counts, as in the package CARE1.
 The lists become \code{c1}, \code{c2} and so on. Histories that were stored as numbers get their
 leading zeros back, with a message.
 \item \strong{A named list of ID vectors}, one for each list.
 \item \strong{Long data}, with a row per record that gives an ID and the name of a list. Columns with
 names such as \code{id} and \code{list} or \code{source} are recognised; otherwise use \code{id} and \code{source}.
 Other columns are kept if they have one value per person. An ID that is repeated on one
-list counts once, with a message.
+list counts once, with a message. If a column such as \code{seen} says that some records are not
+sightings, only the others count.
 }
 
-A list may hold 0 and 1, \code{TRUE} and \code{FALSE}, yes and no, y and n, or x and blanks, in any
-case and with stray spaces. Factors are read by their labels. So are SPSS and Stata columns
-that are labelled yes and no; with other labels, their codes must be 0 and 1.
+A list may hold 0 and 1, \code{TRUE} and \code{FALSE}, yes and no in many languages, y and n, x and blanks,
+or conting's \code{obs} and \code{un}, in any case and with stray spaces. Factors are read by their labels.
+So are SPSS and Stata columns that are labelled yes and no; other labels must bear out codes of
+0 and 1.
 
 Repeated patterns are summed, and a count may be 0. The pattern of no list at all is the
 unknown cell: its count may be empty, \code{NA}, \code{"?"} or 0.
+
+A count may be known only within limits, as \code{"<5"}, \code{"1-4"} or \code{">=100"}. \code{"<5"} means 1 to 4 if
+the column has a 0 anywhere, and otherwise 0 to 4. See \code{\link[=ctmc_mse]{ctmc_mse()}} for how it is fitted.
 }
 
 \section{Columns}{
 
-Unless you say otherwise, a column called count, counts, n, freq or frequency, in any case, is
-the count, and every column of yes and no is a list. \strong{A trait coded 0 and 1, such as
-\code{female}, looks like a list}, so name it in \code{strata}. IDs, notes, empty columns and columns
-that differ in every row are left out, and the rest are kept as strata. A message says which.
+The roles are decided once, and the result \link[=ctmcmse_table]{keeps them}. Unless you say otherwise,
+a column called count, counts, n, freq or frequency, in any case, is the count, and every column
+of yes and no is a list. \strong{A trait coded 0 and 1 looks like a list.} It is known by a name such
+as \code{female}, or questioned if nobody is on it alone, but it is safest to name it in \code{strata}.
+IDs, notes, row totals and empty columns are left out. Measurements are kept as covariates, and
+the rest as strata. A message says which.
 }
 
 \section{What is refused}{
 
-Ambiguous data are an error that names the column, row and value: a missing value in a list or
-a count; a negative, fractional or suppressed count such as \code{"<5"}; a list coded 1 and 2;
-people on no list; a column of counts that would be ignored; rows that are totals of others;
-duplicate names; fewer than two lists; no rows. Each error has the class \code{ctmcmse_error} and
-one for its cause, such as \code{ctmcmse_error_missing_count}.
+Ambiguous data are an error that names the column, row and value, and any argument that would
+settle it: a missing value in a list or a count; a negative or fractional count, or one that is
+suppressed without limits; a list coded 1 and 2; a column that may or may not be the count; IDs
+that a spreadsheet has rounded; people on no list; rows that are totals of others; duplicate
+names; fewer than two lists; no rows. Each error has the class \code{ctmcmse_error} and one for its
+cause, such as \code{ctmcmse_error_missing_count}.
 }
 
 \section{Limits}{
 
-There may be up to 20 lists and 10,000 strata. Each count may be up to 1e12 and their total up
-to 1e15, and all are held exactly. Time and memory are linear in the number of rows.
+A table may have 1,000 lists, of which a model takes 20. Each count may be up to 1e12 and their
+total up to 1e15, and all are held exactly. Time and memory are linear in the number of rows.
 }
 
 \examples{

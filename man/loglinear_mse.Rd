@@ -16,14 +16,14 @@ loglinear_mse(
   control = list(),
   heterogeneity = "none",
   classes = 2,
-  equal_rates = FALSE
+  equal_rates = FALSE,
+  covariates = NULL
 )
 }
 \arguments{
 \item{formula}{The count on the left, or nothing if each row is one person. The lists and their
-interactions on the right, with \code{.}, \code{+}, \code{-}, \code{:}, \code{*}, \code{^} and, in a Markov model, \verb{\%->\%}.
-A term needs its margins. A list that is left out is summed over. Rcapture's notation, such as
-\code{"[12,13,4]"}, also works.}
+interactions on the right, with \code{.}, \code{+}, \code{-}, \code{:}, \code{*} and \code{^}. A term needs its margins. A
+list that is left out is summed over. Rcapture's notation, such as \code{"[12,13,4]"}, also works.}
 
 \item{data}{The table, in any form that \code{\link[=list_counts]{list_counts()}} takes.}
 
@@ -36,24 +36,18 @@ The cells that this makes impossible are left out of the fit.}
 \item{fixed}{A named vector of coefficients to hold, on the scale of \code{\link[=coef]{coef()}}. They must be in
 the model, except for the interaction of all the lists.}
 
-\item{by}{A one-sided formula of the columns that define strata.}
+\item{by}{The columns that define strata, as a one-sided formula or as names.}
 
 \item{common}{What strata share: \code{"none"}, \code{"interactions"} or \code{"all"} rates. Each has its own
 size.}
 
 \item{likelihood}{\code{"poisson"}; \code{"conditional"} on the number seen, which gives the same estimate;
-or the full \code{"multinomial"}. Only the Poisson AIC is comparable with Rcapture's.}
+or the full \code{"multinomial"}. That one's estimate is lower: by a person or two on a large table
+with many overlaps, but by half or more on a sparse one, where it may hide nobody. Only
+the Poisson AIC is comparable with Rcapture's.}
 
-\item{control}{A list with any of these.
-\itemize{
-\item \code{restarts}: how many other starts a Markov fit tries besides the usual one. They are the
-same every time, and leave R's random state alone. By default 2 to 10 are tried, and only
-when the maximum is in doubt: it is not interior or barely curved, nobody is on some list
-alone, or the model has directed terms, exit or entry.
-\item \code{always_restart}: whether to try them on every maximum. It is \code{TRUE} if you set
-\code{restarts}.
-\item \code{max_iterations}: the most iterations from one start, 300 by default.
-}}
+\item{control}{A list with any of \code{max_iterations}, 300 by default, and \code{restarts} and
+\code{always_restart}, as in \code{\link[=ctmc_mse]{ctmc_mse()}}. Restarts matter only for \code{"normal"} and \code{"classes"}.}
 
 \item{heterogeneity}{How people differ: \code{"none"}, \code{"chao"}, \code{"poisson"}, \code{"darroch"}, \code{"gamma"},
 \code{"normal"} or \code{"classes"}. With \code{equal_rates}, these give Rcapture's M0 and Mh, and otherwise
@@ -62,6 +56,8 @@ Mt and Mth.}
 \item{classes}{The number of latent classes, from 2 to 10.}
 
 \item{equal_rates}{Whether all lists share one main effect, named \code{.all}.}
+
+\item{covariates}{A one-sided formula, or a named list of them: see Covariates.}
 }
 \value{
 A fit of class \code{loglinear_mse} and \code{ctmcmse_fit}, with the same methods as one from
@@ -74,8 +70,11 @@ of an intercept, main effects and interactions. The intercept is the log of the 
 \details{
 Whether the estimate exists, and whether it is unique, depends only on which counts are zero.
 It is decided exactly, by a linear programme, and never from the size of a coefficient.
-Heterogeneity, equal rates and interactions that strata have in common are judged as in a Markov
-model, by the curvature of the likelihood.
+Heterogeneity, equal rates, covariates, ranges and interactions that strata have in common are
+judged as in a Markov model, by the curvature of the likelihood.
+
+With covariates each person has their own intercept, so none is shown. With no interactions and
+\code{.all}, that is Huggins's model.
 }
 \section{People who differ}{
 
@@ -95,6 +94,26 @@ refitted, until none is left; those held do not count as parameters. With three 
 forms can fit alike and give very different sizes: see \code{vignette("heterogeneity")}.
 }
 
+\section{Covariates}{
+
+\code{covariates = ~ age + sex} gives every list its own coefficients, named as in \code{gp~age}. A named
+list chooses what they act on: \code{.all} is one coefficient for all lists, a list's name acts on
+that list, and \code{"a:b"} on that interaction, which joins the model. Contrasts, \code{\link[=poly]{poly()}},
+\code{splines::ns()} and the like work as in \code{\link[=lm]{lm()}}. A missing value is an error.
+
+The likelihood is that of each person's lists, given that they were seen, and the size is the sum
+of their inverse probabilities of being seen. A warning says when five people carry most of the
+number hidden. The log-likelihood's constant is that of the pooled table, so that AIC and
+\code{\link[=anova]{anova()}} compare fits with and without covariates. See \code{vignette("covariates")}.
+}
+
+\section{Counts within limits}{
+
+Write \code{cbind(lower, upper) ~ .}, or give counts such as \code{"<5"}, \code{"1-4"} and \code{">=100"}. Each such
+cell adds the Poisson probability of its range to the likelihood. The people \emph{seen} are then the
+sum of the lower limits, and the rest count as hidden. Ranges do not combine with covariates.
+}
+
 \section{Status}{
 
 Every fit has a status, which \code{\link[=population_size]{population_size()}} reports.\tabular{lll}{
@@ -108,8 +127,8 @@ Every fit has a status, which \code{\link[=population_size]{population_size()}} 
 
 
 An unidentified fit keeps its estimate if that is the same all along the ridge. A coefficient
-that the data do not determine is \code{NA}. The likelihood of a Markov model can have more than one
-maximum: to check a result, set \code{control = list(restarts = 20)}.
+that the data do not determine is \code{NA}. If the estimate is finite but its 95\% profile interval has
+no upper limit, a warning says that the data give only a lower limit.
 }
 
 \section{Limits}{

@@ -2,9 +2,17 @@
 % Please edit documentation in R/read-lists.R
 \name{read_lists}
 \alias{read_lists}
-\title{Read overlapping lists from a CSV, TSV or Excel file}
+\title{Read overlapping lists from a file}
 \usage{
-read_lists(path, ..., sheet = NULL, skip = NULL, sep = NULL, encoding = NULL)
+read_lists(
+  path,
+  ...,
+  sheet = NULL,
+  skip = NULL,
+  sep = NULL,
+  encoding = NULL,
+  member = NULL
+)
 }
 \arguments{
 \item{path}{The path of a file.}
@@ -19,10 +27,13 @@ read_lists(path, ..., sheet = NULL, skip = NULL, sep = NULL, encoding = NULL)
 \item{sep}{The character that separates the columns of a text file. By default it is detected.}
 
 \item{encoding}{The encoding of a text file, as \code{\link[=iconv]{iconv()}} names it, such as \code{"CP1250"}.}
+
+\item{member}{The name of the file to read, in a zip archive that holds several.}
 }
 \value{
-A data frame with an integer column of 0 and 1 for each list, then \code{count}, then any
-strata. It has a row for each pattern that someone has in each stratum, sorted by stratum
+A \link[=ctmcmse_table]{table} with an integer column of 0 and 1 for each list, then \code{count},
+then any strata and covariates. The count is text if some are ranges.
+It has a row for each pattern that someone has in each stratum, sorted by stratum
 and then by pattern, with the first list changing fastest.
 }
 \description{
@@ -34,13 +45,22 @@ would. A message says what was assumed: read it, above all the names of the list
 \itemize{
 \item Text separated by commas, semicolons, tabs, bars or spaces, with any line ends. It may be
 UTF-8 or UTF-16, with or without a byte-order mark; anything else is taken as Windows-1252.
-\item Excel workbooks (\code{.xlsx} and \code{.xls}), if the package readxl is installed. The kind of file is
-told from its contents, not its name.
+\item Excel workbooks (\code{.xlsx} and \code{.xls}), with the package readxl. A hidden sheet is read only if
+you name it. An error such as \verb{#N/A}, or a formula with no stored value, never counts as "not
+on the list". In \code{.xlsx}, a cell that is merged down a column holds for each of its rows.
+\item SPSS and Stata files (\code{.sav} and \code{.dta}), with haven; \code{.rds}; and Parquet, with nanoparquet or
+arrow.
+\item MARK's \code{.inp} files. If the records have several counts, name them with \code{groups}; name any
+covariates with \code{covariates}. A negative count is a loss on capture, and counts as seen.
+\item The capture files of secr, with the names of the columns in a comment. Occasions are the lists.
+\item Any of these in a \code{.zip}, \code{.gz}, \code{.bz2} or \code{.xz} archive. The kind of file is told from its
+contents, not its name.
 \item One row per person, counts by pattern, histories or long data, with the values and column
 names that \code{\link[=list_counts]{list_counts()}} describes. Histories keep their leading zeros.
 \item Titles above the header, notes below the table, empty rows and columns, and the row numbers
 that \code{\link[utils:write.table]{utils::write.csv()}} adds are left out. With no header, columns become \code{c1}, \code{c2} and so
-on.
+on; beside histories they are taken for the \code{id} and the \code{count} where that is clear, and are
+otherwise \code{V1}, \code{V2} and so on.
 \item A "Total" row at the top or the bottom is checked against the other rows and left out.
 \item Counts may have thousands separators. The mark is taken to be a full stop in a file
 separated by semicolons, and a comma in any other. A count that could be read in two ways is
@@ -53,8 +73,9 @@ the row of the sheet.
 
 \section{Limits}{
 
-A file may be up to 500 MB, which for a workbook is its size when unpacked, and a text file may
-have up to 250 million cells. The limits of \code{\link[=list_counts]{list_counts()}} apply too.
+A file may be up to 500 MB, which for a workbook or an archive is its size when unpacked. A
+sheet may reach over 30 million cells, and a text file may have 250 million in distinct rows.
+The limits of \code{\link[=list_counts]{list_counts()}} apply too.
 }
 
 \examples{

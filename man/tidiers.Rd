@@ -13,7 +13,7 @@
 \usage{
 \method{tidy}{ctmcmse_fit}(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, ...)
 
-\method{glance}{ctmcmse_fit}(x, conf.level = 0.95, method = "profile", ...)
+\method{glance}{ctmcmse_fit}(x, conf.level = 0.95, method = NULL, ...)
 
 \method{augment}{ctmcmse_fit}(x, type.residuals = "deviance", data = NULL, newdata = NULL, ...)
 

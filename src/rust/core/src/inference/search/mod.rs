@@ -203,7 +203,9 @@ impl Searcher<'_> {
             status,
             score: if status <= worst { score } else { f64::INFINITY },
             screened: false,
-            vetoes: (0..fit.strata.len()).filter(|&s| self.compared[s] && fit.strata[s].status > worst).collect(),
+            vetoes: (0..fit.strata.len())
+                .filter(|&s| self.compared[s] && fit.strata[s].status > worst)
+                .collect(),
         }
     }
 

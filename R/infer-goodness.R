@@ -1,0 +1,74 @@
+#' Test how well a model fits the cells
+#'
+#' Tests the deviance. Its chi-squared distribution holds only when expected counts are not small,
+#' so otherwise tables are drawn from the fit and refitted. A good fit does not make the estimate
+#' right: models that fit alike can give very different sizes.
+#'
+#' @param fit A fit. Any search is not repeated.
+#' @param method `"chisq"`, `"simulated"`, or `"auto"`, which simulates if any expected count is
+#'   below 1 or over a fifth of them are below 5. A fit with covariates has no chi-squared test, and
+#'   with a continuous one the deviance says little.
+#' @param replicates The number of tables to draw.
+#' @inheritParams bootstrap_size
+#' @return A data frame with one row: `deviance`, `df`, `p.value` and `method`.
+#' @export
+#' @examples
+#' goodness_of_fit(ctmc_mse(count ~ . + gp:wards, stroke, absorbing = "death"), seed = 1)
+goodness_of_fit <- function(fit, method = "auto", replicates = 999, seed = NULL) {
+  fit <- check_fit(fit)
+  check_choice(method, c("auto", if (is.null(fit$setup$covariates)) "chisq", "simulated"), "method")
+  replicates <- check_number(replicates, "replicates", 1, 1e6, whole = TRUE)
+  if (method == "auto") {
+    method <- if (has_small_counts(fit)) "simulated" else "chisq"
+  }
+  p <- if (method == "chisq") chi_squared_p(fit) else simulated_p(fit, replicates, check_seed(seed))
+  data.frame(deviance = stats::deviance(fit), df = stats::df.residual(fit), p.value = p,
+             method = method)
+}
+
+has_small_counts <- function(fit) {
+  if (!is.null(fit$setup$covariates) || sum(fit$result$seen) < fit$setup$cells) {
+    return(TRUE)
+  }
+  expected <- fitted_cells(fit)$expected
+  !isTRUE(min(expected) >= 1 && mean(expected < 5) <= 0.2)
+}
+
+chi_squared_p <- function(fit) {
+  df <- stats::df.residual(fit)
+  if (df > 0) stats::pchisq(stats::deviance(fit), df, lower.tail = FALSE) else NA_real_
+}
+
+simulated_p <- function(fit, replicates, seed) {
+  if (stats::df.residual(fit) == 0 || is.na(stats::deviance(fit))) {
+    return(NA_real_)
+  }
+  check_parametric(fit$setup, rlang::caller_env())
+  plan <- resampling_plan(fit, FALSE, "parametric", seed)
+  deviances <- run_replicates(seq_len(replicates), fit$setup, plan)$deviance
+  (1 + sum(deviances >= stats::deviance(fit) - 1e-6 | is.na(deviances))) / (1 + replicates)
+}
+
+# What a printed fit says of its test. A few tables show that most fits are not poor. A large model
+# is left to `goodness_of_fit()`.
+misfit_note <- function(fit) {
+  if (stats::df.residual(fit) == 0) {
+    return("The model has as many parameters as cells, so the data cannot check it.")
+  }
+  if (!is.null(fit$setup$covariates)) {
+    return(NULL)
+  }
+  simulated <- has_small_counts(fit)
+  if (simulated && setup_size(fit$setup) > 2^16) {
+    return("The fit to the cells has not been tested: see `goodness_of_fit()`.")
+  }
+  p <- if (simulated) simulated_p(fit, 19, 1) else chi_squared_p(fit)
+  if (simulated && isTRUE(p <= 0.1)) {
+    p <- simulated_p(fit, if (setup_size(fit$setup) > 2^11) 199 else 999, 1)
+  }
+  if (isTRUE(p < 0.01)) {
+    paste0("The model fits the cells poorly (", if (simulated) "simulated ", "deviance test, p ",
+           if (p < 0.001) "< 0.001" else paste("=", signif(p, 1)),
+           "), so its estimate and interval should not be relied on.")
+  }
+}

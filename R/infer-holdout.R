@@ -1,0 +1,146 @@
+#' Test an analysis on your own data
+#'
+#' The people on one list are a population whose size is known. This hides each list in turn,
+#' repeats the analysis on its people with the other lists, and compares the interval with the
+#' truth.
+#'
+#' The process, terms, strata and covariates are those of `x`, less whatever involves the hidden
+#' list. A search is run again, and so is a bootstrap or an average, with its own settings and seed.
+#'
+#' A list can be checked only if at least three other lists hold some of its people, at least 30 are
+#' on those lists, and at least three are on two or more. So with fewer than four lists nothing can
+#' be checked. Nor can a list whose size is known only within limits, or one that can only be joined
+#' after another.
+#'
+#' A miss shows that the analysis can fail on data like yours. A pass is weaker evidence: the checks
+#' share people, and those on a list need not resemble those on none.
+#'
+#' @param x A fit, or a result of [select_model()], [bootstrap_size()] or [average_models()]. For
+#'   `print()` and `plot()`, a check.
+#' @param object A check.
+#' @param level The confidence level.
+#' @param ... Passed to [population_size()], such as `method` or `allowance`.
+#' @return A data frame of class `ctmcmse_holdout`, with a row for each `list`: its true `size`; how
+#'   many of its people are `observed` on the others; the `estimate`, `lower` and `upper`; whether the
+#'   truth is `covered`; and the `status`, `level` and `method`. For a list that cannot be checked,
+#'   `covered` is `NA` and the `note` says why. An analysis that gives no interval has not covered.
+#' @export
+#' @examples
+#' holdout_check(select_model(ctmc_mse(count ~ ., stroke, absorbing = "death")))
+holdout_check <- function(x, level = 0.95, ...) {
+  fit <- if (inherits(x, c("ctmcmse_bootstrap", "ctmcmse_average"))) opened(x)$fit else x
+  if (!inherits(fit, "ctmcmse_fit")) {
+    stop_argument("x", "a fit, an average or a bootstrap from ctmcmse", environment())
+  }
+  level <- check_level(level)
+  lists <- opened(fit)$setup$table$lists
+  bar <- new_progress("Checking")
+  on.exit(bar$clear())
+  table <- stack_rows(lapply(seq_along(lists), function(j) {
+    bar$show(j - 1, length(lists))
+    holdout_row(x, fit, j, function(result) population_size(result, level, ...), level)
+  }))
+  unchecked <- is.na(table$covered)
+  if (any(unchecked)) {
+    reasons <- split(table$list[unchecked], table$note[unchecked])
+    inform_ctmcmse("unchecked", c(
+      if (all(unchecked)) "No list can be checked." else "Some lists cannot be checked.",
+      paste0(vapply(reasons, name_all, ""), ": ", names(reasons))
+    ))
+  }
+  structure(table, class = c("ctmcmse_holdout", "data.frame"))
+}
+
+holdout_row <- function(x, fit, j, sizes_of, level) {
+  table <- fit$setup$table
+  on <- bitwAnd(table$pattern, list_bits[j]) > 0L
+  row <- list(
+    list = table$lists[j], size = sum(table$count[on]),
+    observed = sum(table$count[on & table$pattern != list_bits[j]]), estimate = NA_real_,
+    lower = NA_real_, upper = NA_real_, covered = NA, status = NA_character_, level = level,
+    method = NA_character_, note = holdout_obstacle(fit$setup, j, on) %||% ""
+  )
+  if (nzchar(row$note)) {
+    return(row)
+  }
+  rlang::local_options(ctmcmse.progress = FALSE)
+  cannot_fit <- function(error) sub("\n.*", "", conditionMessage(error))
+  sizes <- tryCatch(
+    suppressMessages(suppressWarnings(sizes_of(repeat_analysis(x, fit, j)), "ctmcmse_warning"),
+                     "ctmcmse_message"),
+    ctmcmse_error_too_many_parameters = cannot_fit, ctmcmse_error_identical_lists = cannot_fit,
+    ctmcmse_error_no_estimate = function(error) data.frame(status = "failed")
+  )
+  if (is.character(sizes)) {
+    return(replace(row, "note", sizes))
+  }
+  kept <- intersect(c("estimate", "lower", "upper", "status", "method"), names(sizes))
+  row[kept] <- sizes[nrow(sizes), kept, drop = FALSE]
+  row$covered <- isTRUE(row$lower <= row$size && row$size <= row$upper)
+  row
+}
+
+# Why a list cannot be checked, or NULL. `on` flags the rows of the table that are on it.
+holdout_obstacle <- function(setup, j, on) {
+  table <- setup$table
+  others <- pattern_bits(table$pattern[on], length(table$lists))[, -j, drop = FALSE]
+  count <- table$count[on]
+  if (length(table$lists) < 4) {
+    "Hiding one of fewer than four lists leaves too few to model their dependence."
+  } else if (any(table$upper[on] > count)) {
+    "Its size is known only within limits."
+  } else if (setup$process$before[j] > 0L) {
+    "Everybody on it is on the list that comes before it, so nobody would be hidden."
+  } else if (sum(colSums(others) > 0) < 3) {
+    "Fewer than three other lists hold any of its people."
+  } else if (sum(count[rowSums(others) > 0]) < 30) {
+    "Fewer than 30 of its people are on another list."
+  } else if (sum(count[rowSums(others) > 1]) < 3) {
+    "Fewer than three of its people are on two other lists."
+  }
+}
+
+repeat_analysis <- function(x, fit, j) {
+  fit$setup$terms <- fit$search$start %||% fit$setup$terms
+  within <- within_list(fit$setup, j)
+  if (inherits(x, "ctmcmse_average")) {
+    x$plan$kept <- within$recode(x$plan$kept)
+    within$setup$terms <- x$plan$kept
+    seen <- unname(rowsum(within$setup$table$count, within$setup$table$stratum)[, 1])
+    return(new_average(list(setup = within$setup, result = list(seen = seen)), x$plan, x$allowance))
+  }
+  check_list_structure(within$setup$table, ordered_pairs(within$setup$process), NULL)
+  result <- new_fit(check_capacity(within$setup, NULL), fit$call)
+  for (rules in fit$search$rules) {
+    result <- run_search(result, replace(rules, "keep", list(within$recode(rules$keep))))
+  }
+  if (inherits(x, "ctmcmse_bootstrap")) {
+    result <- bootstrap_size(result, ncol(x$replicates$estimate), x$seed, x$type, x$method, x$searched)
+  }
+  result
+}
+
+#' @rdname holdout_check
+#' @export
+print.ctmcmse_holdout <- function(x, ...) {
+  columns <- c("list", "size", "observed", "estimate", "lower", "upper", "covered", "note")
+  if (nrow(x) == 0 || !all(columns %in% names(x))) {
+    return(NextMethod())
+  }
+  checked <- !is.na(x$covered)
+  cat("Each list hidden in turn, and estimated from the others\n\n")
+  cat_table(list(
+    List = x$list, "True size" = format_number(x$size), Seen = format_number(x$observed),
+    Estimate = ifelse(checked, format_size(x$estimate), ""),
+    Interval = ifelse(checked, format_interval(x$lower, x$upper), ""),
+    Covered = ifelse(checked, ifelse(x$covered, "yes", "no"), "not checked")
+  ))
+  cat_notes(c(
+    if (any(checked)) {
+      paste0("The ", interval_phrase(x), " holds the truth for ", sum(x$covered[checked]), " of ",
+             count_of(sum(checked), "list"), ".")
+    },
+    paste0(x$list, ": ", x$note)[!checked]
+  ))
+  invisible(x)
+}

@@ -1,0 +1,165 @@
+#' Methods for an average
+#'
+#' * `print()` gives the answer, and `as.data.frame()` is [population_size()].
+#' * `summary()` gives the size with and without the allowance, its Monte Carlo error, and the
+#'   posterior weight of each term, model and form of heterogeneity.
+#' * `tidy()` gives the size under broom's names, or one of those tables of weights. `glance()` has
+#'   one row, of the total.
+#' * `plot()` draws the posterior of the size, with and without the allowance, or the weights.
+#'
+#' @param x,object A result of [average_models()].
+#' @param level,conf.level The level of the interval.
+#' @param what `"size"`, `"terms"`, `"heterogeneity"` or, for a table, `"models"`.
+#' @param conf.int Whether to give the limits.
+#' @param stratum The label or number of a stratum. The default is the total, or the mean weight.
+#' @param row.names,optional Not used.
+#' @param ... Passed to [population_size()] by `as.data.frame()`, and otherwise not used.
+#' @return `summary()` returns a list with the data frames `size`, `without_allowance`, `terms`,
+#'   `models`, `heterogeneity` and `scales`, the `mcse` of the total's estimate and limits, and the
+#'   sentences `notes`. `models` has up to 100 for each stratum, each with the size at its mode.
+#'   Strata that were averaged separately have their own rows.
+#' @name average_methods
+#' @examples
+#' average <- average_models(ctmc_mse(count ~ ., drug_use, ordered = c("treatment", "left")),
+#'                           seed = 1)
+#' summary(average)
+#' tidy(average, what = "heterogeneity")
+NULL
+
+#' @rdname average_methods
+#' @export
+print.ctmcmse_average <- function(x, level = 0.95, ...) {
+  sizes <- population_size(x, level)
+  cat("Population size, averaged over models\n\n")
+  cat_sizes(sizes, level)
+  cat_notes(c(paste(average_notes(x), collapse = " "), result_cautions(x)))
+  invisible(x)
+}
+
+average_notes <- function(average) {
+  setup <- average$fit$setup
+  setup$terms <- average$plan$kept
+  each <- function(name) vapply(average$posteriors, `[[`, 0, name)
+  how <- if (any(each("steps") > 0)) "were fitted in sampling" else "were all weighed"
+  c(
+    paste0(setup_title(setup), "."), paste0(count_of(sum(each("fitted")), "model"), " ", how, "."),
+    if (average$allowance > 0) {
+      paste0("The interval includes an allowance of ", average$allowance,
+             " for dependence that the table cannot show.")
+    }
+  )
+}
+
+#' @export
+result_facts.ctmcmse_average <- function(x) {
+  list(kind = paste(opened(x)$fit$setup$family, "average"), terms = "averaged", methods = "average")
+}
+
+#' @export
+result_cautions.ctmcmse_average <- function(x) {
+  c(vapply(average_cautions(x), paste, "", collapse = " ", USE.NAMES = FALSE),
+    if (x$allowance == 0) "The interval has no allowance for dependence that the table cannot show.")
+}
+
+#' @rdname average_methods
+#' @export
+summary.ctmcmse_average <- function(object, level = 0.95, ...) {
+  check_dots(...)
+  average <- opened(object)
+  drawn <- average_draws(average, average$allowance)
+  at <- c(estimate = 0.5, lower = (1 - check_level(level)) / 2, upper = (1 + level) / 2)
+  errors <- quantile_errors(drawn$hidden[, ncol(drawn$hidden)], at, drawn$batch)
+  new_result(c(
+    list(level = level, size = average_sizes(drawn, level), mcse = errors,
+         without_allowance = population_size(average, level, allowance = 0)),
+    lapply(rlang::set_names(c(weight_tables, "scales")), average_weights, average = average),
+    list(notes = c(paste(c(average_notes(average), error_note(errors)), collapse = " "),
+                   result_cautions(average)))
+  ), "summary.ctmcmse_average")
+}
+
+weight_tables <- c("terms", "models", "heterogeneity")
+
+average_weights <- function(what, average) {
+  lists <- average$fit$setup$table$lists
+  forms <- average$plan$forms
+  separate <- length(average$posteriors) > 1
+  seen <- if (separate) average$fit$result$seen else sum(average$fit$result$seen)
+  stack_rows(Map(function(one, label, seen) {
+    table <- switch(what,
+      terms = list(term = term_labels(one$terms, lists), weight = one$term_weights),
+      models = list(terms = model_labels(one$models, lists),
+                    heterogeneity = form_labels(forms)[one$model_forms],
+                    weight = one$model_weights, estimate = seen + one$model_hidden),
+      heterogeneity = list(form = form_labels(forms), prior = forms$weight, weight = one$form_weights),
+      scales = list(interaction_sd = average$plan$prior$interaction_sd, weight = one$scale_weights)
+    )
+    c(if (separate) list(stratum = rep(label, length(table$weight))), table)
+  }, average$posteriors, if (separate) stratum_labels(average$fit) else "", seen))
+}
+
+# One weight for each value of the column `name`, as a mean over any strata.
+mean_weights <- function(table, name) {
+  sums <- rowsum(table$weight, table[[name]], reorder = FALSE)
+  strata <- max(1, length(unique(table[["stratum"]])))
+  data.frame(label = as.character(rownames(sums)), weight = unname(sums[, 1]) / strata)
+}
+
+#' @export
+print.summary.ctmcmse_average <- function(x, ...) {
+  cat("Population size, averaged over models\n\n")
+  cat_sizes(x$size, x$level)
+  bare <- x$without_allowance[nrow(x$without_allowance), ]
+  cat("\nWithout the allowance: ", size_text(bare), "\n", sep = "")
+  share <- function(weight) paste0(format_number(100 * weight, 1), "%")
+  separate <- !is.null(x$terms[["stratum"]])
+  show <- function(title, table) {
+    if (nrow(table) > 0) {
+      cat("\n", title, if (separate) ", as a mean over the strata", ":\n", sep = "")
+      cat_table(list(" " = table$label, Weight = share(table$weight)))
+    }
+  }
+  terms <- mean_weights(x$terms, "term")
+  show(if (nrow(terms) > 15) "The 15 likeliest terms" else "Terms",
+       utils::head(terms[order(-terms$weight), ], 15))
+  show("Heterogeneity, by form and variance", mean_weights(x$heterogeneity, "form"))
+  if (!separate) {
+    top <- utils::head(x$models, 5)
+    cat("\nThe likeliest models:\n")
+    cat_table(list(Weight = share(top$weight), Size = format_size(top$estimate),
+                   Heterogeneity = top$heterogeneity, Terms = top$terms), left = 3:4)
+  }
+  cat_notes(x$notes)
+  invisible(x)
+}
+
+# nolint start: object_name_linter. The arguments are named as in broom and base R.
+
+#' @rdname average_methods
+#' @export
+as.data.frame.ctmcmse_average <- function(x, row.names = NULL, optional = FALSE, ...) {
+  options <- list(...)
+  do.call(population_size, c(list(x), options[names(options) %in% c("level", "allowance", "by")]))
+}
+
+#' @rdname average_methods
+#' @method tidy ctmcmse_average
+#' @export
+tidy.ctmcmse_average <- function(x, conf.int = TRUE, conf.level = 0.95, what = "size", ...) {
+  check_tidy_dots(...)
+  if (check_choice(what, c("size", weight_tables), "what") != "size") {
+    return(average_weights(what, opened(x)))
+  }
+  tidy_size(population_size(x, check_conf_level(conf.level)), check_flag(conf.int, "conf.int"))
+}
+
+#' @rdname average_methods
+#' @method glance ctmcmse_average
+#' @export
+glance.ctmcmse_average <- function(x, conf.level = 0.95, ...) {
+  check_tidy_dots(...)
+  glance_size(population_size(x, check_conf_level(conf.level)), allowance = x$allowance,
+              models = sum(vapply(x$posteriors, `[[`, 0, "fitted")))
+}
+
+# nolint end

@@ -1,0 +1,94 @@
+# The posterior of an average, and the hold-out check.
+
+#' @rdname average_methods
+#' @export
+plot.ctmcmse_average <- function(x, what = "size", level = 0.95, stratum = NULL, ...) {
+  check_dots(...)
+  check_ggplot()
+  average <- opened(x)
+  s <- if (!is.null(stratum)) choose_stratum(average$fit, stratum)
+  if (check_choice(what, c("size", "terms", "heterogeneity"), "what") == "size") {
+    return(plot_posterior(average, check_level(level), s))
+  }
+  table <- average_weights(what, average)
+  if (!is.null(s) && !is.null(table[["stratum"]])) {
+    table <- table[table$stratum == stratum_labels(average$fit)[s], ]
+  }
+  plot_weights(mean_weights(table, if (what == "terms") "term" else "form"), what,
+               length(unique(table[["stratum"]])))
+}
+
+plot_posterior <- function(average, level, s) {
+  drawn <- average_draws(average, average$allowance)
+  row <- s %||% ncol(drawn$hidden)
+  size <- average_sizes(drawn, level)[row, ]
+  draws <- list("With the allowance" = drawn$hidden[, row],
+                "Without it" = average_draws(average, 0)$hidden[, row])
+  ends <- size$observed + stats::quantile(draws[[1]], c(0.0005, max(0.995, (3 + level) / 4)))
+  scale <- if (is_wide(ends)) log else identity
+  curves <- stack_rows(Map(function(hidden, label) {
+    sizes <- scale(size$observed + hidden)
+    width <- max(stats::bw.nrd0(sizes), diff(scale(ends)) / 150, 1e-3)
+    curve <- stats::density(sizes, width, n = 400, from = scale(ends[1]), to = scale(ends[2]))
+    list(size = if (is_wide(ends)) exp(curve$x) else curve$x, density = curve$y,
+         curve = rep(label, 400))
+  }, draws, names(draws)))
+  line <- ggplot2::geom_line(colour = plot_colours[["main"]], linewidth = 0.8)
+  ggplot2::ggplot(curves, ggplot2::aes(.data$size, .data$density, linetype = .data$curve)) +
+    interval_band(size, line) +
+    size_scale("x", ends) +
+    ggplot2::scale_y_continuous(breaks = NULL) +
+    plot_finish(c(
+      paste0("The vertical line is the median, and the band the ", format_percent(level),
+             " interval with an allowance of ", average$allowance, "."), result_cautions(average)
+    ), y = "Posterior density", linetype = NULL, subtitle = interval_title(size, level),
+    title = if (!is.null(s)) stratum_title(average$fit, s))
+}
+
+plot_weights <- function(table, what, strata) {
+  shown <- if (what == "terms") utils::head(table[order(-table$weight), ], 25) else table
+  shown$label <- factor(shown$label, rev(shown$label))
+  ggplot2::ggplot(shown, ggplot2::aes(.data$weight, .data$label)) +
+    ggplot2::geom_col(fill = plot_colours[["main"]], width = 0.7) +
+    ggplot2::scale_x_continuous(labels = format_percent) +
+    ggplot2::expand_limits(x = 0:1) +
+    plot_finish(c(
+      if (what == "terms") "Each bar is the probability that the term is in the model.",
+      if (what != "terms") "Each bar is the probability of a form of heterogeneity and its variance.",
+      if (strata > 1) paste("It is the mean over", strata, "strata."),
+      if (nrow(shown) < nrow(table)) paste("The 25 likeliest of", nrow(table), "are shown.")
+    ), x = "Posterior weight", y = NULL)
+}
+
+#' @rdname holdout_check
+#' @export
+plot.ctmcmse_holdout <- function(x, ...) {
+  check_dots(...)
+  check_ggplot()
+  table <- interval_rows(x, c("list", "size", "covered"), environment())
+  table$label <- table$list
+  text <- ifelse(is.na(table$covered), "not checked",
+                 paste0(size_text(table), " for ", format_number(table$size),
+                        ifelse(table$covered, "", ", missed")))
+  ends <- c("estimate", "lower", "upper")
+  table[ends] <- table[ends] / table$size
+  table$status <- NA
+  scale <- size_scale("y", c(unlist(table[ends]), 1), "Estimate over the true size")
+  notes <- c(paste0("Each list is hidden in turn, and its size estimated from the others, with a ",
+                    interval_phrase(table), "."), "The dashed line is the truth.",
+             if (Inf %in% table$upper) "An arrow has no upper limit.")
+  plot_forest(table[names(table) != "method"], text, scale, notes) +
+    ggplot2::geom_hline(yintercept = 1, linetype = "dashed", colour = plot_colours[["guide"]])
+}
+
+# nolint start: object_name_linter. These are methods of a generic that is not imported.
+
+#' @rdname average_methods
+#' @exportS3Method ggplot2::autoplot
+autoplot.ctmcmse_average <- function(object, ...) plot(object, ...)
+
+#' @rdname holdout_check
+#' @exportS3Method ggplot2::autoplot
+autoplot.ctmcmse_holdout <- function(object, ...) plot(object, ...)
+
+# nolint end
