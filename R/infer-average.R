@@ -139,6 +139,9 @@ average_cautions <- function(average) {
     if (length(flags) > 1) paste0(" in ", name_all(stratum_labels(average$fit)[flags]))
   }
   open <- vapply(average$posteriors, function(one) max(one$from_prior) > most_from_prior, TRUE)
+  table <- average$fit$setup$table
+  overlaps <- rowsum(table$count * !table$pattern %in% list_bits, table$stratum)[, 1]
+  open <- open | (if (length(open) > 1) overlaps else sum(overlaps)) == 0
   restless <- chain_disagreement(average) > most_disagreement
   Filter(length, list(
     prior = if (any(open)) {
@@ -156,7 +159,7 @@ average_cautions <- function(average) {
 }
 
 # Of the variance that the priors set in the log odds, and of `chain_disagreement()`.
-most_from_prior <- 1
+most_from_prior <- 0.25
 most_disagreement <- 0.3
 
 # For each posterior, the standard deviation of its chains' means over that of its log odds.

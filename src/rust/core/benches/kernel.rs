@@ -43,7 +43,7 @@ fn rate(mut job: impl FnMut() -> usize) -> f64 {
 
 fn sweep_rate(lists: usize) -> f64 {
     let graph = Graph::whole(&Process::closed(lists));
-    let term: Vec<u32> = graph.edges_of(Term::Lists(0b11)).collect();
+    let term: Vec<u32> = graph.edges_of(Term::Lists(0b11)).to_vec();
     let mut values = vec![1.0; graph.nodes.len()];
     let mut kernel = Kernel::new(&graph);
     kernel.rates.fill(0.2);

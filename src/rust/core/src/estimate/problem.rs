@@ -40,6 +40,7 @@ impl<'a> Problem<'a> {
             iterations: self.spec.iterations,
             last_step: 1e-3,
             assured: false,
+            enough: 0.0,
             watch: self.watch,
         }
     }

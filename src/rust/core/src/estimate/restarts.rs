@@ -2,13 +2,15 @@
 //! fit does not depend on any seed.
 
 use super::one_stratum::Fitter;
-use crate::numeric::solver::{Objective, Stop, minimise};
+use crate::numeric::solver::{Limits, Objective, Stop, minimise};
 use crate::spec::term::Term;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
 /// Another start replaces a solution only if it is better by more than this.
 const BETTER: f64 = 1e-7;
+/// A rough solve stops when a step promises less than this.
+const ROUGH: f64 = 1e-3;
 /// A maximum whose coefficients' variances sum to more than this is doubtful.
 const WIDE: f64 = 100.0;
 
@@ -49,9 +51,28 @@ impl Fitter<'_> {
             maxima.iter().any(|&(value, odds)| value < ceiling && (size(odds) - here).abs() > 1e-3);
     }
 
+    /// Most starts of a model with classes end on a boundary, whose last digits take long. So a
+    /// start is first taken roughly to its end, and goes on only if that is a new rival.
+    fn scout(&mut self, start: Vec<f64>) -> Option<Vec<f64>> {
+        let size = |fitter: &Self| fitter.likelihood.point.log_odds.exp().ln_1p();
+        let (before, limits) = (size(self), Limits { enough: ROUGH, ..self.limits });
+        let rough = minimise(&mut self.likelihood, start, limits);
+        let gap = rough.value - self.solution.value;
+        let is_known = gap > 0.0 && (size(self) - before).abs() < 0.003;
+        if self.solution.stop != Stop::Failed && (is_known || gap > 300.0 * ROUGH) {
+            self.solution.hessian = None;
+            self.likelihood.value(&self.solution.x);
+            return None;
+        }
+        Some(rough.x)
+    }
+
     /// Solves from another start, and keeps the better solution. Returns the value and log odds
     /// that the start led to, if it converged.
-    pub fn attempt(&mut self, start: Vec<f64>) -> Option<(f64, f64)> {
+    pub fn attempt(&mut self, mut start: Vec<f64>) -> Option<(f64, f64)> {
+        if self.terms.iter().any(|term| term.is_of_class()) {
+            start = self.scout(start)?;
+        }
         let other = minimise(&mut self.likelihood, start, self.limits);
         let reached =
             (other.stop != Stop::Failed).then_some((other.value, self.likelihood.point.log_odds));

@@ -3,7 +3,9 @@
 
 use crate::spec::process::Process;
 use crate::spec::term::{Term, members, within};
+use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::{Arc, PoisonError, RwLock};
 
 /// A state of the chain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +42,8 @@ pub struct Graph {
     pub origin: usize,
     /// The most nodes on one path.
     pub depth: usize,
+    /// The edges of the terms asked for so far, since a search asks for the same ones many times.
+    known: RwLock<HashMap<Term, Arc<[u32]>>>,
 }
 
 impl Graph {
@@ -100,8 +104,18 @@ impl Graph {
     }
 
     /// The edges whose rate a term multiplies, in order.
-    pub fn edges_of(&self, term: Term) -> impl Iterator<Item = u32> {
-        let (channels, needed) = match term.target() {
+    pub fn edges_of(&self, term: Term) -> Arc<[u32]> {
+        let term = term.target();
+        let known = self.known.read().unwrap_or_else(PoisonError::into_inner).get(&term).cloned();
+        known.unwrap_or_else(|| {
+            let edges: Arc<[u32]> = self.find_edges(term).collect();
+            self.known.write().unwrap_or_else(PoisonError::into_inner).insert(term, edges.clone());
+            edges
+        })
+    }
+
+    fn find_edges(&self, term: Term) -> impl Iterator<Item = u32> {
+        let (channels, needed) = match term {
             Term::Lists(mask) => (mask, mask),
             Term::Directed(_, to) => (1 << to, term.mask()),
             Term::Exit => (1 << EXIT, 0),

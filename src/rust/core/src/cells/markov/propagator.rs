@@ -8,6 +8,7 @@ use crate::numeric::matrix::{Matrix, largest};
 use crate::numeric::special::logistic;
 use crate::numeric::watch::{Watch, map_all, spare_threads};
 use crate::spec::term::Term;
+use std::sync::Arc;
 
 /// A thread is worth waking for tangent sweeps over this many edges.
 const EDGES_PER_THREAD: usize = 20_000;
@@ -19,9 +20,8 @@ pub struct Propagator<'a> {
     kernel: Kernel<'a>,
     /// One for each thread.
     workspaces: Vec<Tangent>,
-    /// The edges of term `i` are `edges[starts[i]..starts[i + 1]]`.
-    edges: Vec<u32>,
-    starts: Vec<usize>,
+    /// The edges of each term.
+    edges: Vec<Arc<[u32]>>,
     share_term: Option<usize>,
     factors: Vec<f64>,
     /// The share who start outside.
@@ -36,17 +36,11 @@ pub struct Propagator<'a> {
 
 impl<'a> Propagator<'a> {
     pub fn new(graph: &'a Graph, terms: &[Term]) -> Self {
-        let (mut edges, mut starts) = (Vec::with_capacity(4 * graph.sources.len()), vec![0]);
-        for &term in terms {
-            edges.extend(graph.edges_of(term));
-            starts.push(edges.len());
-        }
         Self {
             graph,
             kernel: Kernel::new(graph),
             workspaces: Vec::new(),
-            edges,
-            starts,
+            edges: terms.iter().map(|&term| graph.edges_of(term)).collect(),
             share_term: terms.iter().position(|&term| term == Term::EntryShare),
             factors: Vec::new(),
             late: 0.0,
@@ -73,8 +67,8 @@ impl<'a> Propagator<'a> {
         for (rate, open) in rates.iter_mut().zip(self.graph.open_edges(recording)) {
             *rate = if open { length } else { 0.0 };
         }
-        for (ends, factor) in self.starts.windows(2).zip(&self.factors) {
-            for &edge in &self.edges[ends[0]..ends[1]] {
+        for (edges, factor) in self.edges.iter().zip(&self.factors).filter(|(_, x)| **x != 1.0) {
+            for &edge in edges.iter() {
                 rates[edge as usize] *= factor;
             }
         }
@@ -93,7 +87,7 @@ impl<'a> Propagator<'a> {
             let decay = if i == 0 { *outflow.get(first).unwrap_or(&0.0) } else { largest(outflow) };
             let steps = (decay.min(depth) / LARGEST_DECAY).ceil().max(1.0);
             if steps > 1.0 {
-                self.rates((length / steps, recording));
+                self.kernel.rates.iter_mut().for_each(|rate| *rate /= steps);
             }
             for _ in 0..steps as usize {
                 if keep {
@@ -212,11 +206,13 @@ impl<'a> Propagator<'a> {
     }
 
     fn edges_of(&self, term: usize) -> &[u32] {
-        &self.edges[self.starts[term]..self.starts[term + 1]]
+        &self.edges[term]
     }
 
     fn replay(&mut self, step: usize) {
-        self.rates(self.steps[step]);
+        if self.steps.iter().any(|&other| other != self.steps[step]) {
+            self.rates(self.steps[step]);
+        }
         let nodes = self.mass.len();
         let mut mass = self.history[step * nodes..][..nodes].to_vec();
         self.kernel.sweep(Sweep::Forward, &mut mass);

@@ -25,15 +25,16 @@ impl Averager<'_> {
     fn weigh_structure(&self, added: Vec<u32>) -> Vec<(Arc<Visit>, f64)> {
         let (prior, mut visits) = (&self.plan.prior, Vec::<(Arc<Visit>, f64)>::new());
         let of_triples = self.space.log_prior_of_triples(&added);
+        let mut warm = vec![None; prior.scales.len()];
         for form in 0..prior.forms.len() {
             for scale in 0..prior.scales.len() {
                 let state = State { added: added.clone(), form, scale };
                 let log_prior = of_triples + self.space.log_prior_of_pairs(&state);
-                let back = if form == 0 { 1 } else { prior.scales.len() };
-                let near = visits.len().checked_sub(back).map(|i| &*visits[i].0);
-                if let Some(visit) = self.visit(state, near) {
+                let near = warm[if form == 0 { scale.saturating_sub(1) } else { scale }].clone();
+                if let Ok((visit, next)) = self.visit(state, near.as_deref(), f64::NEG_INFINITY) {
                     let weight = log_prior + visit.laplace.log_evidence;
                     visits.push((visit, weight));
+                    warm[scale] = Some(next);
                 }
             }
         }

@@ -14,17 +14,43 @@ use crate::population::{HiddenCell, Model, Part};
 use crate::spec::term::Term;
 
 /// The mode is taken as found when a step promises less than this.
-const CLOSE: f64 = 0.004;
+const CLOSE: f64 = 0.015;
 const LONGEST_STEP: f64 = 2.0;
 /// A Hessian costs as much as many gradients, so each serves for up to this many steps.
-const STEPS_PER_HESSIAN: usize = 4;
+const STEPS_PER_HESSIAN: usize = 6;
+/// How far the log evidence may be above what a neighbour's Hessian suggests, and how far if some
+/// held coefficient differs.
+const SLACK: (f64, f64) = (1.0, 3.0);
 
 pub struct Laplace {
     pub log_evidence: f64,
-    terms: Vec<Term>,
-    theta: Vec<Vec<f64>>,
     /// The parts of each stratum.
     pub strata: Vec<Vec<Odds>>,
+}
+
+/// What a fit passes on to those of its neighbours.
+pub struct Warm {
+    model: Vec<(Term, Belief)>,
+    /// The free terms, in the order of the Hessians.
+    free: Vec<Term>,
+    /// Each stratum's coefficients, and the Hessian of its likelihood.
+    strata: Vec<(Vec<f64>, Matrix)>,
+}
+
+impl Warm {
+    /// Roughly how many numbers it holds.
+    pub fn size(&self) -> usize {
+        self.strata.len() * (self.free.len() + 4).pow(2)
+    }
+}
+
+/// Why a fit was given up.
+#[derive(Clone, Copy)]
+pub enum Unfitted {
+    /// No mode was found.
+    Failed,
+    /// The log evidence is at most this, which is less than was asked for.
+    AtMost(f64),
 }
 
 /// The log odds of being hidden in one part: their mean, plus loadings on standard normals.
@@ -64,18 +90,19 @@ struct Mode<'a> {
 }
 
 impl Laplace {
-    /// `None` if no mode was found.
+    /// Fits a model, unless its log evidence turns out to be less than `least`.
     pub fn new(
         problem: &Problem<'_>,
         strata: &[Stratum],
         model: &[(Term, Belief)],
-        near: Option<&Laplace>,
-    ) -> Option<Self> {
+        near: Option<&Warm>,
+        least: f64,
+    ) -> Result<(Self, Warm), Unfitted> {
         let terms: Vec<Term> = model.iter().map(|&(term, _)| term).collect();
         let start = |s: usize, (term, belief): (Term, Belief)| match belief {
             Belief::Held(value) => value,
             _ => near
-                .and_then(|near| Some(near.theta[s][near.terms.iter().position(|&t| t == term)?]))
+                .and_then(|near| Some(near.strata[s].0[near.model.iter().position(|t| t.0 == term)?]))
                 .unwrap_or_else(|| {
                     strata[if problem.spec.shares(term) { 0 } else { s }].start(term)
                 }),
@@ -96,10 +123,21 @@ impl Laplace {
         let (free, priors) = own.iter().chain(&shared).copied().unzip();
         let blocks = (0..strata.len()).map(block).collect();
         let mut mode = Mode { blocks, free, priors, own: own.len(), shared: Cholesky::default() };
-        let log_evidence = mode.find(problem)?;
-        let strata = (0..strata.len()).map(|s| mode.odds(s, strata[s].table.seen)).collect();
-        let theta = mode.blocks.into_iter().map(|block| block.theta).collect();
-        Some(Self { log_evidence, theta, terms: terms.clone(), strata })
+        let free: Vec<Term> = mode.free.iter().map(|&i| terms[i]).collect();
+        let mut value = mode.value();
+        if let Some(near) = near.filter(|_| value.is_finite()) {
+            let is_same = held_values(&near.model).eq(held_values(model));
+            let slack = if is_same { SLACK.0 } else { SLACK.1 };
+            mode.borrow_hessians(near, &free);
+            if mode.factor(0.0) {
+                value = mode.glide(value, least - slack).map_err(|most| Unfitted::AtMost(most + slack))?;
+            }
+        }
+        let log_evidence = mode.find(value, problem).ok_or(Unfitted::Failed)?;
+        let odds = (0..strata.len()).map(|s| mode.odds(s, strata[s].table.seen)).collect();
+        let strata = mode.blocks.into_iter().map(|block| (block.theta, block.derivatives.hessian));
+        let warm = Warm { model: model.to_vec(), free, strata: strata.collect() };
+        Ok((Self { log_evidence, strata: odds }, warm))
     }
 
     /// The log of the number hidden in all parts, and roughly its variance.
@@ -112,10 +150,65 @@ impl Laplace {
     }
 }
 
+fn held_values(model: &[(Term, Belief)]) -> impl Iterator<Item = (Term, f64)> {
+    model.iter().filter_map(|&(term, belief)| match belief {
+        Belief::Held(value) => Some((term, value)),
+        Belief::Normal { .. } => None,
+    })
+}
+
 impl Mode<'_> {
+    /// Takes a neighbour's Hessians, with a difference of gradients for each term that it lacks.
+    fn borrow_hessians(&mut self, near: &Warm, free: &[Term]) {
+        let places: Vec<Option<usize>> =
+            free.iter().map(|term| near.free.iter().position(|other| other == term)).collect();
+        for (block, (_, known)) in self.blocks.iter_mut().zip(&near.strata) {
+            let entry = |i: usize, j: usize| places[i].zip(places[j]).map_or(0.0, |at| known[at]);
+            let mut hessian = Matrix::from_fn(free.len(), free.len(), entry);
+            let mut gradient = vec![0.0; free.len()];
+            block.model.gradient(&self.free, 0.0, &mut gradient);
+            for j in (0..free.len()).filter(|&j| places[j].is_none()) {
+                let (mut theta, mut moved) = (block.theta.clone(), vec![0.0; free.len()]);
+                theta[self.free[j]] += 1e-4;
+                block.model.evaluate(&theta);
+                block.model.gradient(&self.free, 0.0, &mut moved);
+                for (i, (after, before)) in moved.iter().zip(&gradient).enumerate() {
+                    hessian[(i, j)] = 1e4 * (after - before);
+                    hessian[(j, i)] = hessian[(i, j)];
+                }
+            }
+            block.derivatives = Derivatives { gradient, hessian };
+        }
+    }
+
+    /// Steps with the Hessian that is factored for as long as that works, and returns the value
+    /// reached. Gives up, with a bound on the log evidence, if that falls short of `least`.
+    fn glide(&mut self, mut value: f64, least: f64) -> Result<f64, f64> {
+        let (mut promised, penalty) = (self.find_step(), 0.5 * self.log_determinant());
+        for _ in 0..STEPS_PER_HESSIAN {
+            // Towards a count of 0, a step gains twice what it promises.
+            let most = 2.0 * promised - value - penalty;
+            if most < least {
+                return Err(most);
+            }
+            value = self.descend(value);
+            if promised < 2.0 * CLOSE {
+                break;
+            }
+            for block in &mut self.blocks {
+                block.derivatives.gradient.fill(0.0);
+                block.model.gradient(&self.free, 0.0, &mut block.derivatives.gradient);
+            }
+            let before = std::mem::replace(&mut promised, self.find_step());
+            if promised > 0.8 * before {
+                break;
+            }
+        }
+        Ok(value)
+    }
+
     /// Moves to the mode, and returns the log evidence.
-    fn find(&mut self, problem: &Problem<'_>) -> Option<f64> {
-        let mut value = self.value();
+    fn find(&mut self, mut value: f64, problem: &Problem<'_>) -> Option<f64> {
         for _ in 0..60 {
             if !value.is_finite() || problem.watch.is_cancelled() {
                 return None;
@@ -128,24 +221,11 @@ impl Mode<'_> {
             }
             let damping =
                 [0.0, 1.0, 10.0, 1e2, 1e4, 1e6, 1e9, 1e13].into_iter().find(|&d| self.factor(d))?;
-            let mut promised = self.find_step();
+            let promised = self.find_step();
             if promised < CLOSE + 1e-13 * value && damping == 0.0 {
                 return Some(promised - value - 0.5 * self.log_determinant());
             }
-            for _ in 0..STEPS_PER_HESSIAN {
-                value = self.descend(value);
-                if promised < CLOSE {
-                    break;
-                }
-                for block in &mut self.blocks {
-                    block.derivatives.gradient.fill(0.0);
-                    block.model.gradient(&self.free, 0.0, &mut block.derivatives.gradient);
-                }
-                let before = std::mem::replace(&mut promised, self.find_step());
-                if promised > 0.5 * before || promised < 0.1 * CLOSE {
-                    break;
-                }
-            }
+            value = self.glide(value, f64::NEG_INFINITY).ok()?;
         }
         None
     }

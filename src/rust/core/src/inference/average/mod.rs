@@ -21,7 +21,7 @@ use crate::numeric::watch::map_all;
 use crate::population::stratum::Stratum;
 use crate::spec::Sharing;
 use crate::spec::term::Term;
-use laplace::Laplace;
+use laplace::{Laplace, Unfitted, Warm};
 use rand_pcg::Pcg64;
 use space::{Space, State};
 use std::ops::Range;
@@ -62,6 +62,8 @@ struct Visit {
     laplace: Laplace,
 }
 
+type Fitted = (Arc<Visit>, Arc<Warm>);
+
 /// Fits with their weights, and how many models could not be fitted.
 struct Weights {
     visits: Vec<(Arc<Visit>, f64)>,
@@ -96,14 +98,16 @@ impl Problem<'_> {
 }
 
 impl Averager<'_> {
-    /// Fits a model, from a neighbour's mode if there is one.
-    fn visit(&self, state: State, near: Option<&Visit>) -> Option<Arc<Visit>> {
+    /// Fits a model, from a neighbour's mode if there is one, unless its log evidence is less than
+    /// `least`.
+    fn visit(&self, state: State, near: Option<&Warm>, least: f64) -> Result<Fitted, Unfitted> {
         let model = self.space.model(&state);
-        let fit = |near: Option<&Visit>| {
-            Laplace::new(self.problem, self.strata, &model, near.map(|near| &near.laplace))
-        };
-        let laplace = fit(near).or_else(|| near.and_then(|_| fit(None)))?;
-        Some(Arc::new(Visit { state, laplace }))
+        let fit = |near| Laplace::new(self.problem, self.strata, &model, near, least);
+        let (laplace, warm) = match fit(near) {
+            Err(Unfitted::Failed) if near.is_some() => fit(None),
+            result => result,
+        }?;
+        Ok((Arc::new(Visit { state, laplace }), Arc::new(warm)))
     }
 
     /// The group's streams are those of its chains, and last that of its draws.

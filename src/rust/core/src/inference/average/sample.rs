@@ -2,7 +2,8 @@
 //! store of fits, so the result does not depend on the threads.
 
 use super::space::State;
-use super::{Averager, Visit, Weights};
+use super::laplace::Unfitted;
+use super::{Averager, Fitted, Visit, Weights};
 use crate::numeric::watch::map_all;
 use rand::RngExt;
 use rand_pcg::Pcg64;
@@ -15,13 +16,14 @@ const BATCHES: usize = 5;
 /// Sampling stops when the mean log of the number hidden is known to this share of its spread.
 const PRECISE: f64 = 0.05;
 const MOST_ROUNDS: usize = 8;
-/// A chain forgets its fits when they are of this many strata in all.
-const MOST_STORED: usize = 100_000;
+/// A chain forgets its fits when they hold this many numbers.
+const MOST_STORED: usize = 2_000_000;
 
 struct Chain {
     random: Pcg64,
-    here: Arc<Visit>,
-    known: HashMap<State, Option<Arc<Visit>>>,
+    here: Fitted,
+    known: HashMap<State, Result<Fitted, Unfitted>>,
+    stored: usize,
     trace: Vec<Arc<Visit>>,
     fitted: usize,
     failed: usize,
@@ -58,34 +60,46 @@ impl Averager<'_> {
             form: if number < CHAINS / 2 { 0 } else { prior.forms.len() - 1 },
             scale: prior.scales.len() / 2,
         };
-        let here = self.visit(state, None)?;
-        Some(Chain { random, here, known: HashMap::new(), trace: Vec::new(), fitted: 1, failed: 0 })
+        let here = self.visit(state, None, f64::NEG_INFINITY).ok()?;
+        Some(Chain { random, here, known: HashMap::new(), stored: 0, trace: Vec::new(), fitted: 1, failed: 0 })
     }
 
     fn step(&self, chain: &mut Chain) {
         if self.problem.watch.is_cancelled() {
             return;
         }
-        let state = self.space.propose(&chain.here.state, &mut chain.random);
-        if state != chain.here.state {
-            if chain.known.len() * self.strata.len() > MOST_STORED {
-                chain.known.clear();
+        let (here, warm) = chain.here.clone();
+        let state = self.space.propose(&here.state, &mut chain.random);
+        if state != here.state {
+            let prior = |state: &State| self.space.log_prior_of_pairs(state);
+            // The random number comes first, so that a fit can stop once it has no chance.
+            let least = here.laplace.log_evidence + prior(&here.state) - prior(&state)
+                + chain.random.random::<f64>().ln();
+            let is_open = |known: &Result<Fitted, Unfitted>| matches!(known, Err(Unfitted::AtMost(most)) if *most > least);
+            if chain.known.get(&state).is_none_or(is_open) {
+                chain.remember(state.clone(), self.visit(state.clone(), Some(&warm), least));
             }
-            let next = chain.known.entry(state).or_insert_with_key(|state| {
-                let visit = self.visit(state.clone(), Some(&chain.here));
-                chain.fitted += usize::from(visit.is_some());
-                chain.failed += usize::from(visit.is_none());
-                visit
-            });
-            let height =
-                |v: &Visit| v.laplace.log_evidence + self.space.log_prior_of_pairs(&v.state);
-            let bar = height(&chain.here) + chain.random.random::<f64>().ln();
-            if let Some(next) = next.as_ref().filter(|next| height(next) > bar) {
-                chain.here = next.clone();
+            if let Ok(next) = &chain.known[&state] {
+                if next.0.laplace.log_evidence > least {
+                    chain.here = next.clone();
+                }
             }
         }
-        chain.trace.push(chain.here.clone());
+        chain.trace.push(chain.here.0.clone());
         self.advance();
+    }
+}
+
+impl Chain {
+    fn remember(&mut self, state: State, result: Result<Fitted, Unfitted>) {
+        if self.stored > MOST_STORED {
+            self.known.clear();
+            self.stored = 0;
+        }
+        self.stored += result.as_ref().map_or(10, |(_, warm)| warm.size());
+        self.failed += usize::from(matches!(result, Err(Unfitted::Failed)));
+        self.fitted += usize::from(!matches!(result, Err(Unfitted::Failed)));
+        self.known.insert(state, result);
     }
 }
 

@@ -16,9 +16,9 @@ use crate::spec::term::Term;
 
 /// A term is fitted if this many times its predicted gain, and this much more, could win the step.
 /// The study of screening in `make studies` tests the two.
-const SAFETY: (f64, f64) = (1.5, 1.0);
+const SAFETY: (f64, f64) = (1.7, 0.3);
 /// No prediction is trusted for a term that keeps less than this share of its curvature.
-const LEAST_KEPT: f64 = 0.1;
+const LEAST_KEPT: f64 = 0.04;
 
 /// The prediction for one term.
 #[derive(Clone, Copy)]

@@ -49,6 +49,8 @@ pub struct Limits<'a> {
     pub last_step: f64,
     /// Whether the minimum is known to be regular, so that no Hessian need confirm it.
     pub assured: bool,
+    /// A rough solve stops when a step promises less than this. It is 0 for a full one.
+    pub enough: f64,
     pub watch: &'a Watch,
 }
 

@@ -103,6 +103,10 @@ impl Newton<'_> {
                 self.at.hessian = Some(std::mem::take(&mut self.local.hessian));
                 return Some(Stop::Regular);
             }
+            if promised < self.limits.enough && self.radius >= 1.0 {
+                objective.value(&self.at.x);
+                return Some(Stop::Level);
+            }
             if promised < tolerance {
                 return self.settle(objective, damping, tolerance);
             }
@@ -192,6 +196,7 @@ mod tests {
             iterations: 100,
             last_step: 1e-3,
             assured: false,
+            enough: 0.0,
             watch: &Watch::default(),
         };
         minimise(&mut Plane(function, [0.0; 6]), start.to_vec(), limits)
