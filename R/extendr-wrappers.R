@@ -8,7 +8,7 @@ rs_generator <- function(process, codes, theta, time) .Call(wrap__rs_generator, 
 rs_transitions <- function(process, codes, theta, time, job) .Call(wrap__rs_transitions, process, codes, theta, time, job)
 rs_fit <- function(setup, warm, job) .Call(wrap__rs_fit, setup, warm, job)
 rs_shares <- function(setup, theta, job) .Call(wrap__rs_shares, setup, theta, job)
-rs_intervals <- function(setup, theta, sums, z, job) .Call(wrap__rs_intervals, setup, theta, sums, z, job)
+rs_intervals <- function(setup, theta, sums, widened, z, job) .Call(wrap__rs_intervals, setup, theta, sums, widened, z, job)
 rs_chances <- function(setup, theta, people, job) .Call(wrap__rs_chances, setup, theta, people, job)
 rs_average <- function(setup, plan, job) .Call(wrap__rs_average, setup, plan, job)
 rs_profile <- function(setup, theta, stratum, hidden, job) .Call(wrap__rs_profile, setup, theta, stratum, hidden, job)

@@ -32,8 +32,8 @@ lacks_upper_limit <- function(fit) {
   if (!any(loose)) {
     return(loose)
   }
-  limits <- setup_job(rs_intervals, fit$setup, fit$result$theta, list(), stats::qnorm(0.975),
-                      label = "Profiling")
+  limits <- setup_job(rs_intervals, fit$setup, fit$result$theta, list(), FALSE,
+                      stats::qnorm(0.975), label = "Profiling")
   loose & !is.finite(limits[2 * seq_along(loose)])
 }
 
@@ -96,7 +96,8 @@ status_caution <- function(status, fit, open) {
   )
   text <- in_strata(fit, strata, text)
   if (strata_count(fit$setup) > 1 && !all(is.finite(hidden))) {
-    text <- c(text, "So the total has no estimate. Try `common`, merging strata, or `average_models()`.")
+    text <- c(text, paste("So the total has no estimate. Try `common`, merging strata, or",
+                          "`average_models()`. `population_size(partial = TRUE)` sums the others."))
   }
   list(cause = c(status, if (disjoint) "no_overlap"), text = text)
 }
@@ -122,8 +123,9 @@ limits_text <- function(fit, limits) {
 }
 
 boundary_text <- function(fit, limits, hidden, is_open) {
+  where <- limits_text(fit, limits)
   c(
-    paste0("The maximum lies on a boundary, where ", limits_text(fit, limits), "."),
+    paste0("The maximum lies on a boundary", if (nzchar(where)) ", where ", where, "."),
     if (any(hidden == 0)) {
       "The model then hides nobody, which is rarely credible."
     } else if (!is_open) {

@@ -136,8 +136,8 @@ ctmc_mse <- function(formula, data, absorbing = NULL, ordered = NULL, windows = 
 #' Heterogeneity, equal rates, covariates, ranges and interactions that strata have in common are
 #' judged as in a Markov model, by the curvature of the likelihood.
 #'
-#' With covariates each person has their own intercept, so none is shown. With no interactions and
-#' `.all`, that is Huggins's model.
+#' With covariates each person has their own intercept, so none is shown, nor with counts within
+#' limits. With `.all` and no interactions, the model is Huggins's.
 #'
 #' @section People who differ:
 #' The forms are Rcapture's, with its defaults. For somebody on \eqn{t} lists:

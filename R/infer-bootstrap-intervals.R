@@ -3,15 +3,17 @@
 #' @rdname population_size
 #' @export
 population_size.ctmcmse_bootstrap <- function(x, level = 0.95, method = NULL, ..., # nolint
-                                              by = NULL) {
+                                              by = NULL, partial = FALSE) {
   check_dots(...)
   call <- environment()
   boot <- opened(x)
   method <- check_choice(method %||% boot$method, bootstrap_methods, "method")
   check_jackknife(boot$fit, method, call)
   tails <- (1 + c(-1, 1) * check_level(level)) / 2
-  sizes <- size_moments(boot$fit, new_grouping(boot$fit$setup, by, call))
+  grouping <- new_grouping(boot$fit$setup, by, call)
+  sizes <- size_moments(boot$fit, partial_sums(grouping, boot$fit, check_flag(partial, "partial")))
   units <- replicate_units(boot, by, call)
+  units$grouping <- partial_sums(units$grouping, boot$fit, partial)
   sets <- units$grouping$sets
   skews <- if (method == "bca") accelerations(boot, sets) else numeric(length(sets))
   limits <- matrix(NA_real_, length(sets), 2)

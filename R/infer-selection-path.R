@@ -38,7 +38,7 @@ selection_path <- function(fit) {
 as_whole_total <- function(table, fit, rows = TRUE) {
   if (!all(summed_strata(fit))) {
     table$estimate[rows] <- sum(fit$result$hidden)
-    table$status[rows] <- set_statuses(fit$result$status, list(seq_along(fit$result$status)))
+    table$status[rows] <- utils::tail(size_moments(fit)$status, 1)
   }
   table
 }

@@ -32,7 +32,7 @@
 #' the others by a quadratic in those coefficients.
 #'
 #' A sum has no estimate if any of its strata has none. It takes the worst of their statuses, and
-#' its `note` names those that it lacks and gives the sum of the rest.
+#' its `note` names those that it lacks. `partial = TRUE` gives the sum of the rest.
 #'
 #' Each small stratum's estimate is a little too high, and over many strata that adds up while the
 #' errors average out. So for a sum of five or more:
@@ -51,6 +51,8 @@
 #' @param by The groups to give a size for, as a formula such as `~ sex` or `~ cut(age, c(0, 40,
 #'   Inf))`, or as names. They must be made of the fit's strata and covariates. A bootstrap or an
 #'   average is run again, with its seed, if it has not kept the sizes that this needs.
+#' @param partial If `TRUE`, a sum leaves out the strata that have no estimate, and its label then
+#'   begins with "Part of".
 #' @return A data frame with `observed`, `hidden`, `estimate`, `se`, `lower`, `upper`, `method` and
 #'   `status` (see [ctmc_mse()]). With groups it starts with a `stratum` label and the columns that
 #'   define them, and ends with a `note`. A column with a name such as `status` becomes
@@ -72,9 +74,10 @@ population_size.default <- function(x, level = 0.95, method, ...) {
 
 #' @rdname population_size
 #' @export
-population_size.ctmcmse_fit <- function(x, level = 0.95, method = NULL, ..., by = NULL) {
+population_size.ctmcmse_fit <- function(x, level = 0.95, method = NULL, ..., by = NULL,
+                                        partial = FALSE) {
   check_dots(...)
-  sizes <- fit_sizes(opened(x), level, method, by, environment())
+  sizes <- fit_sizes(opened(x), level, method, by, check_flag(partial, "partial"), environment())
   if (follows_search(x)) {
     inform_ctmcmse("ignores_search", paste(
       "This interval ignores the model search and is usually too narrow.",
@@ -91,10 +94,11 @@ intervals_of <- function(fit) {
   if (is.null(fit$setup$covariates)) fit_intervals else rev(fit_intervals[-1])
 }
 
-fit_sizes <- function(fit, level, method = NULL, by = NULL, call = rlang::caller_env()) {
+fit_sizes <- function(fit, level, method = NULL, by = NULL, partial = FALSE,
+                      call = rlang::caller_env()) {
   z <- stats::qnorm((1 - check_level(level, call)) / 2, lower.tail = FALSE)
   method <- check_choice(method %||% intervals_of(fit)[1], intervals_of(fit), "method", call)
-  grouping <- new_grouping(fit$setup, by, call)
+  grouping <- partial_sums(new_grouping(fit$setup, by, call), fit, partial)
   sizes <- size_moments(fit, grouping)
   hidden <- switch(method,
     profile = profile_limits(fit, sizes, grouping$sets, z),
@@ -108,12 +112,26 @@ fit_sizes <- function(fit, level, method = NULL, by = NULL, call = rlang::caller
 # `hidden` are the limits on the number hidden. For a sum, they may be of the strata with a size.
 finish_sizes <- function(fit, grouping, sizes, hidden, method) {
   hidden[is.na(sizes$hidden), ] <- NA
-  hidden[sizes$status == "unbounded", 2] <- Inf
+  hidden[sizes$hidden %in% Inf, 2] <- Inf
   hidden[is.nan(hidden)] <- NA
-  notes <- if (!is.null(grouping$frame)) {
-    vapply(grouping$sets, function(set) sum_note(fit, unique(grouping$stratum[set])), "")
+  note <- function(set) sum_note(fit, unique(grouping$stratum[set]))
+  notes <- if (!is.null(grouping$frame)) vapply(grouping$whole %||% grouping$sets, note, "")
+  frame <- size_frame(grouping, sizes, sizes$observed + hidden, method, notes)
+  short <- lengths(grouping$sets) < lengths(grouping$whole %||% grouping$sets)
+  if (any(short)) {
+    frame$stratum[short] <- paste("Part of", sub("^Total$", "total", frame$stratum[short]))
   }
-  size_frame(grouping, sizes, sizes$observed + hidden, method, notes)
+  frame
+}
+
+# If `partial`, each sum keeps only its strata with a size. The sets as they were are then `whole`.
+partial_sums <- function(grouping, fit, partial) {
+  if (partial) {
+    sized <- is.finite(fit$result$hidden[grouping$stratum])
+    grouping$whole <- grouping$sets
+    grouping$sets <- lapply(grouping$sets, function(set) if (any(sized[set])) set[sized[set]] else set)
+  }
+  grouping
 }
 
 log_error <- function(sizes) {
@@ -131,8 +149,15 @@ size_moments <- function(fit, grouping = new_grouping(fit$setup, NULL, NULL)) {
   links <- sums[, -(1:3), drop = FALSE]
   variance <- sums[, 3] + rowSums((links %*% shared_covariance(fit)) * links)
   variance[!is.finite(hidden) | hidden == 0] <- NA
+  # Parts of one stratum are correlated through its coefficients, so their total is taken unsplit.
+  if (anyDuplicated(grouping$stratum)) {
+    fit$setup$covariates$part[] <- 1L
+    whole <- partial_sums(new_grouping(fit$setup, NULL, NULL), fit, !is.null(grouping$whole))
+    variance[length(sets)] <- utils::tail(size_moments(fit, whole)$se, 1)^2
+  }
+  status <- set_statuses(fit$result$status[grouping$stratum], sets)
   list(observed = sums[, 1], hidden = hidden, estimate = sums[, 1] + hidden, se = sqrt(variance),
-       status = set_statuses(fit$result$status[grouping$stratum], sets))
+       status = replace(status, hidden %in% Inf, "unbounded"))
 }
 
 # For each unit: those `seen` and `hidden`, the variance that is its `own`, and the `links` of the
@@ -163,7 +188,8 @@ summed_strata <- function(fit) {
 
 profile_limits <- function(fit, sizes, sets, z) {
   is_sum <- lengths(sets) > 1
-  limits <- setup_job(rs_intervals, fit$setup, fit$result$theta, sets[is_sum], z, label = "Profiling")
+  limits <- setup_job(rs_intervals, fit$setup, fit$result$theta, sets[is_sum], TRUE, z,
+                      label = "Profiling")
   rows <- ifelse(is_sum, strata_count(fit$setup) + cumsum(is_sum), vapply(sets, `[`, 0L, 1))
   limits <- matrix(limits, ncol = 2, byrow = TRUE)[rows, , drop = FALSE]
   estimated <- is.finite(sizes$hidden)
@@ -188,11 +214,8 @@ sum_note <- function(fit, strata) {
   labels <- stratum_labels(fit)[strata]
   hidden <- fit$result$hidden[strata]
   known <- is.finite(hidden)
-  rest <- format_number(sum((fit$result$seen[strata] + hidden)[known]))
   paste(c(
-    if (any(known) && !all(known)) {
-      paste0("lacks ", enumerate(labels[!known]), " (the rest sum to ", rest, ")")
-    },
+    if (any(known) && !all(known)) paste("lacks", enumerate(labels[!known])),
     if (any(hidden %in% 0)) paste("hides nobody in", enumerate(labels[hidden %in% 0]))
   ), collapse = "; ")
 }

@@ -7,9 +7,9 @@ plot.ctmcmse_bootstrap <- function(x, level = 0.95, method = NULL, stratum = NUL
   check_ggplot()
   estimates <- opened(x)$replicates$estimate
   row <- if (is.null(stratum)) nrow(estimates) else choose_stratum(x$fit, stratum)
-  size <- population_size(x, level, method)[row, ]
+  size <- population_size(x, level, method, partial = TRUE)[row, ]
   if (!is.finite(size$estimate)) {
-    check_sized(x$fit, if (is.null(stratum)) seq_along(x$fit$result$seen) else row, environment())
+    check_sized(x$fit, min(row, length(x$fit$result$seen)), environment())
   }
   draws <- estimates[row, ]
   ends <- replicate_range(draws, size)
@@ -22,7 +22,7 @@ plot.ctmcmse_bootstrap <- function(x, level = 0.95, method = NULL, stratum = NUL
     if (band$upper %in% Inf) {
       if (size$upper == Inf) "It has no upper limit." else "It runs on beyond the plot."
     },
-    replicate_notes(draws, wild, x$searched)
+    replicate_notes(draws, wild, x$searched), if (is.null(stratum)) lacking_note(x$fit)
   )
   bars <- ggplot2::geom_histogram(bins = min(max(ceiling(2 * sqrt(nrow(finite))), 30), 60),
                                   fill = plot_colours[["main"]], colour = "white", linewidth = 0.2)

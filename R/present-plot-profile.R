@@ -2,11 +2,11 @@
 
 plot_profile <- function(fit, stratum, level, call) {
   total <- is.null(stratum) && strata_count(fit$setup) > 1
-  s <- if (total) seq_along(fit$result$seen) else choose_stratum(fit, stratum, call)
-  if (total || is.na(fit$result$hidden[s])) {
+  s <- if (total) which(summed_strata(fit)) else choose_stratum(fit, stratum, call)
+  if (anyNA(fit$result$hidden[s])) {
     check_sized(fit, s, call)
   }
-  sizes <- fit_sizes(fit, level, "profile", call = call)
+  sizes <- fit_sizes(fit, level, "profile", partial = TRUE, call = call)
   size <- sizes[if (total) nrow(sizes) else s, ]
   curve <- if (total) total_curve(fit, level) else profile_curve(fit, s, size)
   notes <- c(
@@ -18,7 +18,8 @@ plot_profile <- function(fit, stratum, level, call) {
         ", a little above the peak of this multinomial likelihood"
       }, ".")
     },
-    status_note(size$status),
+    status_note(size$status), if (total) lacking_note(fit),
+    if (length(s) >= 5) "The band is wider than that, for the bias that adds up over strata.",
     if (size$estimate == Inf && any(diff(curve$fall) > 1e-3, na.rm = TRUE)) {
       "The curve is of the multinomial likelihood, which here peaks at a finite size all the same."
     },
@@ -42,10 +43,12 @@ plot_profile <- function(fit, stratum, level, call) {
 total_curve <- function(fit, level) {
   reach <- stats::qnorm((1 + level) / 2)
   heights <- pmin(reach * c(0.02, 1:15 / 12), max(reach, 7))^2
-  totals <- stack_rows(lapply(heights, function(height) {
-    sizes <- suppressWarnings(fit_sizes(fit, stats::pchisq(height, 1)), "ctmcmse_warning")
-    sizes[nrow(sizes), c("observed", "lower", "upper")]
-  }))
+  limits <- vapply(sqrt(heights), function(z) {
+    utils::tail(setup_job(rs_intervals, fit$setup, fit$result$theta, list(seq_along(fit$result$seen)),
+                          FALSE, z, label = "Profiling"), 2)
+  }, numeric(2))
+  seen <- sum(fit$result$seen[summed_strata(fit)])
+  totals <- list(observed = seen, lower = seen + limits[1, ], upper = seen + limits[2, ])
   curve <- data.frame(size = c(rev(totals$lower), totals$upper), fall = c(rev(heights), heights))
   curve$fall[is.na(curve$size)] <- NA
   curve[is.na(curve$size) | curve$size > totals$observed[1] & curve$size < Inf, ]

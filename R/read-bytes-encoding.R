@@ -43,7 +43,7 @@ convert_bytes <- function(bytes, from) {
     bytes <- if (!is.na(text)) charToRaw(text)
   }
   survey <- if (!is.null(bytes)) core(rs_survey_text(bytes))
-  if (isTRUE(survey$utf8 && !survey$binary)) bytes
+  if (!is.null(survey) && survey$utf8 && !survey$binary) bytes
 }
 
 # Text that is UTF-8 but for a few bytes would be garbled by reading it as Windows-1252.

@@ -73,8 +73,8 @@ It is decided exactly, by a linear programme, and never from the size of a coeff
 Heterogeneity, equal rates, covariates, ranges and interactions that strata have in common are
 judged as in a Markov model, by the curvature of the likelihood.
 
-With covariates each person has their own intercept, so none is shown. With no interactions and
-\code{.all}, that is Huggins's model.
+With covariates each person has their own intercept, so none is shown, nor with counts within
+limits. With \code{.all} and no interactions, the model is Huggins's.
 }
 \section{People who differ}{
 

@@ -17,11 +17,25 @@
   by = NULL
 )
 
-\method{population_size}{ctmcmse_bootstrap}(x, level = 0.95, method = NULL, ..., by = NULL)
+\method{population_size}{ctmcmse_bootstrap}(
+  x,
+  level = 0.95,
+  method = NULL,
+  ...,
+  by = NULL,
+  partial = FALSE
+)
 
 population_size(x, level = 0.95, method, ...)
 
-\method{population_size}{ctmcmse_fit}(x, level = 0.95, method = NULL, ..., by = NULL)
+\method{population_size}{ctmcmse_fit}(
+  x,
+  level = 0.95,
+  method = NULL,
+  ...,
+  by = NULL,
+  partial = FALSE
+)
 }
 \arguments{
 \item{x}{A fit, or a result of \code{\link[=average_models]{average_models()}} or \code{\link[=bootstrap_size]{bootstrap_size()}}.}
@@ -36,6 +50,9 @@ population_size(x, level = 0.95, method, ...)
 
 \item{by}{The groups to give a size for, as a formula such as \code{~ sex} or \code{~ cut(age, c(0, 40, Inf))}, or as names. They must be made of the fit's strata and covariates. A bootstrap or an
 average is run again, with its seed, if it has not kept the sizes that this needs.}
+
+\item{partial}{If \code{TRUE}, a sum leaves out the strata that have no estimate, and its label then
+begins with "Part of".}
 }
 \value{
 A data frame with \code{observed}, \code{hidden}, \code{estimate}, \code{se}, \code{lower}, \code{upper}, \code{method} and
@@ -90,7 +107,7 @@ the sum. With common coefficients and more than 30 strata, the profile of one st
 the others by a quadratic in those coefficients.
 
 A sum has no estimate if any of its strata has none. It takes the worst of their statuses, and
-its \code{note} names those that it lacks and gives the sum of the rest.
+its \code{note} names those that it lacks. \code{partial = TRUE} gives the sum of the rest.
 
 Each small stratum's estimate is a little too high, and over many strata that adds up while the
 errors average out. So for a sum of five or more:

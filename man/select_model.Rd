@@ -64,7 +64,7 @@ Strata all get the same terms, and a model must have an estimate in every stratu
 has one. A warning names any stratum that so rules out a better model for the others.
 
 With six or more lists, or with covariates, a step first predicts from one pass what each term
-would gain. It fits a term only if 1.5 times that gain in the log-likelihood, plus 1, could win
+would gain. It fits a term only if 1.7 times that gain in the log-likelihood, plus 0.3, could win
 the step, and then only from the current model's coefficients. The others are marked in
 \code{\link[=selection_path]{selection_path()}}. An exhaustive search is never screened, nor one with directed terms, exit,
 entry, classes, the multinomial likelihood or restarts that you asked for.

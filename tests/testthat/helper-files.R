@@ -52,6 +52,12 @@ read_lines_quietly <- function(lines, ...) {
   read_quietly(local_text_file(lines), ...)
 }
 
+# Compares tables by their rows and columns, whatever roles they carry.
+expect_table <- function(object, expected) {
+  bare <- function(x) if (inherits(x, "ctmcmse_table")) as.data.frame(x) else x
+  testthat::expect_identical(bare(object), bare(expected))
+}
+
 # An error of this cause, whose message holds each of `...`.
 expect_refusal <- function(object, cause, ...) {
   error <- testthat::expect_error(object, class = paste0("ctmcmse_error_", cause))

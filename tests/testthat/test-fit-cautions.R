@@ -88,7 +88,8 @@ test_that("a stratum with no estimate is named and spoils no other", {
   table <- rbind(three_strata, stack_strata(tiny = table_of(1, 1, 0, 0, 0, 0, 0)))
   for (fitter in c(ctmc_mse, loglinear_mse)) {
     fit <- expect_caution(fitter(count ~ ., table, by = ~group), "unbounded", "`tiny`")
-    size <- population_size(fit)
+    size <- population_size(fit, partial = TRUE)
+    expect_identical(size$stratum[5], "Part of total")
     rest <- population_size(fitter(count ~ ., three_strata, by = ~group))
     expect_equal(size[size$stratum != "tiny", 3:10], rest[3:10], ignore_attr = TRUE,
                  tolerance = 1e-6)

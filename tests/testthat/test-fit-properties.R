@@ -2,7 +2,11 @@
 
 test_that("a multinomial maximum where nobody is hidden is found", {
   fit <- drug_fit("12", likelihood = "multinomial")
-  expect_near(c(logLik(fit), size_of(fit)), c(-10.567, 177), 0.001)
+  lists <- names(drug_use)[1:3]
+  cells <- dense_markov(lists, names(coef(fit)), list(ordered = lists[2:3]))
+  best <- minimise(c(2, 0, 0, -3), \(x) -multinomial_log_lik(dense_counts(drug_use, lists), cells(x), 0))
+  expect_near(c(logLik(fit), size_of(fit)), c(-best$objective, 177), 1e-5)
+  expect_gt(logLik(fit), logLik(drug_fit("", likelihood = "multinomial")))
   expect_identical(status_of(fit), "boundary")
 })
 
@@ -16,8 +20,10 @@ test_that("a likelihood that is flat out to infinity gives only a lower limit", 
 
 test_that("a size beyond any integer can be bootstrapped", {
   fit <- loglinear_mse(count ~ ., table_of(1e12, 1e12, 1e3))
-  size <- population_size(bootstrap_size(fit, 400, seed = 1))
-  expect_relative(size[c("lower", "upper")], 1e21 * exp(c(-1.96, 1.96) / sqrt(1e3)), 0.015)
+  for (result in list(fit, bootstrap_size(fit, 400, seed = 1))) {
+    expect_relative(population_size(result)[c("lower", "upper")],
+                    1e21 * exp(c(-1.96, 1.96) / sqrt(1e3)), 0.015)
+  }
 })
 
 test_that("a simulated p-value is the chi-squared one when counts are large", {

@@ -44,9 +44,8 @@ test_that("a log-linear fit maximises the probability of the ranges", {
   best <- minimise(start, misfit)
   expect_near(logLik(fit), -best$objective, 1e-6)
   expect_relative(size_of(fit), sum(exp(c(best$par[1], design %*% best$par))), 1e-5)
-  expect_relative(diag(vcov(fit))[-1], diag(solve(optimHess(best$par, misfit)))[-1], 1e-3)
+  expect_relative(diag(vcov(fit)), diag(solve(optimHess(best$par, misfit)))[-1], 1e-3)
   expect_relative(predict(fit, data.frame(a = 0, b = 0, c = 0, d = 0)), exp(best$par[1]), 1e-4)
-  expect_relative(exp(coef(fit)[["(Intercept)"]]), exp(best$par[1]), 1e-4)
 })
 
 test_that("a search, a bootstrap and an average work on ranges", {

@@ -1,6 +1,6 @@
 formula <- count ~ a + b + c + d + a:b + a:c + b:c + c:d
 fit <- loglinear_mse(formula, four_lists)
-reference <- poisson_glm(formula, four_lists)
+reference <- glm(formula, poisson, four_lists, control = list(epsilon = 1e-13))
 
 test_that("terms() and extractAIC() are those of a Poisson regression", {
   expect_identical(labels(terms(fit)), labels(terms(reference)))

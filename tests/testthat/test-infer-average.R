@@ -124,7 +124,7 @@ test_that("it warns of chains that have not settled, and of a limit that the pri
 
 test_that("an average prints, tidies, plots, compares and joins a study", {
   fit <- drug_fit("")
-  average <- average_models(fit, seed = 1)
+  average <- quietly(average_models(fit, seed = 1))
   expect_printed(summary(average), "Without the allowance", "justice:left", "Monte Carlo error")
   expect_identical(as.data.frame(average), population_size(average))
   expect_identical(tidy(average)$conf.high, glance(average)$conf.high)

@@ -117,9 +117,11 @@ test_that("a stratum with no estimate stays out of every replicate's total", {
   table <- rbind(three_strata, stack_strata(zz = table_of(1, 1, 0, 0, 0, 0, 0)))
   boot <- bootstrap_size(quietly(select_model(ctmc_mse(count ~ ., table, by = ~group))), 50, 1)
   draws <- matrix(as.data.frame(boot, strata = TRUE)$estimate, 5)
-  expect_equal(draws[5, ], colSums(draws[1:3, ]))
+  expect_identical(unique(draws[5, ]), Inf)
+  expect_equal(population_size(boot, partial = TRUE)$lower[5],
+               quantile(colSums(draws[1:3, ]), 0.025, names = FALSE))
   for (method in c("percentile", "bca")) {
-    size <- population_size(boot, method = method)
+    size <- population_size(boot, method = method, partial = TRUE)
     expect_identical(c(size$note[5], size$status[4]), c("lacks zz", "unbounded"))
     expect_true(is.finite(size$lower[5]))
   }

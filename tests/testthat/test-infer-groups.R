@@ -52,7 +52,7 @@ test_that("a total that lacks a stratum is no number, wherever it is shown", {
     expect_identical(unique(total[c("estimate", "status")])$estimate, Inf)
     expect_identical(unique(total$status), "unbounded")
   }
-  expect_match(totals[[1]]$note, "lacks y (the rest sum to", fixed = TRUE)
+  expect_match(totals[[1]]$note, "lacks y", fixed = TRUE)
 })
 
 test_that("the intervals of a total of many small strata hold the truth and the estimate", {

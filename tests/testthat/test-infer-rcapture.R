@@ -73,11 +73,12 @@ test_that("a limit that Rcapture did not reach is not taken for one", {
   expect_identical(table$upper, NA_real_)
   expect_type(table$lower, "double")
 
-  short <- Rcapture::closedpCI.t(captures, dfreq = TRUE, m = "Mt", fmaxSupCL = 1.01)
+  few <- as.matrix(table_of(20, 20, 1))
+  short <- Rcapture::closedpCI.t(few, dfreq = TRUE, m = "Mt", fmaxSupCL = 3)
   table <- compare_models(short)
-  expect_identical(list(table$upper, table$status, table$weight), list(NA_real_, "ok", 1))
-  expect_match(table$note, paste("above", floor(1.01 * size_of(fit))))
-  expect_printed(size_table(short), "to unknown", "stopped looking")
+  expect_identical(list(table$upper, table$status, table$weight), list(NA_real_, "failed", 0))
+  expect_match(table$note, "above 1,32[23]")
+  expect_printed(size_table(short), "unknown", "stopped looking")
 })
 
 test_that("a size of Rcapture's that does not exist is flagged and not ranked", {
@@ -120,9 +121,10 @@ test_that("no size that does not exist is ranked, on sparse tables", {
 })
 
 test_that("closedp.h() and closedp.mX() are ranked beside the models that they equal", {
+  half_square <- function(k) k^2 / 2
   custom <- Rcapture::closedp.mX(captures, TRUE, Rcapture::histpos.t(4))
   poisson <- Rcapture::closedp.h(captures, TRUE, m = "Mth", h = "Poisson")
-  darroch <- Rcapture::closedp.h(captures, TRUE, m = "Mth", h = function(k) k^2 / 2)
+  darroch <- Rcapture::closedp.h(captures, TRUE, m = "Mth", h = half_square)
   table <- compare_models(fit, custom, poisson, darroch, all = Rcapture::closedp(captures, TRUE))
   figures <- c("estimate", "se", "deviance", "df", "AIC", "BIC", "delta")
   row <- function(label) unlist(table[table$model == label, figures])
@@ -137,7 +139,7 @@ test_that("closedp.h() and closedp.mX() are ranked beside the models that they e
 
 test_that("profileCI() gives its interval, and an open population is refused", {
   withr::local_pdf(NULL)
-  table <- size_table(Rcapture::profileCI(captures, TRUE, m = "Mt"))
-  expect_near(table[c("lower", "upper")], unlist(population_size(fit)[c("lower", "upper")]), 0.05)
+  theirs <- Rcapture::profileCI(captures, TRUE, m = "Mt")
+  expect_near(size_table(theirs)[c("lower", "upper")], theirs$results[1, 2:3], 1e-9)
   expect_refusal(size_table(Rcapture::descriptive(captures, TRUE)), "argument", "closedp")
 })

@@ -55,7 +55,7 @@ test_that("a total that lacks a stratum has a true status and a note, and is not
   table <- stack_strata(x = three_lists, blacks = table_of(9, 8, 0, 7, 0, 0, 0))
   rows <- compare_models(quietly(ctmc_mse(count ~ ., table, by = ~group)),
                          ctmc_mse(count ~ ., table, by = ~group, common = "all"))
-  expect_identical(rows$status, c("ok", "ok"))
+  expect_identical(rows$status, c("ok", "unbounded"))
   expect_identical(rows$note, c("", "The total lacks blacks."))
   expect_identical(rows$weight, c(1, 0))
 })

@@ -44,10 +44,10 @@ test_that("glance() keeps its shape, and says what does not exist", {
   rows <- suppressWarnings(rbind(
     glance(ctmc_mse(count ~ . + a:b, sparse)), glance(ctmc_mse(count ~ ., two_strata, by = ~site))
   ))
-  expect_identical(rows$status, c("unbounded", "ok"))
+  expect_identical(rows$status, c("unbounded", "unbounded"))
   expect_identical(rows$note, c("", "The total lacks south."))
   expect_identical(c(rows$estimate[1], rows$conf.high[1]), c(Inf, Inf))
-  expect_equal(c(rows$observed[2], rows$nobs[2]), c(47, 92))
+  expect_equal(c(rows$observed[2], rows$nobs[2]), c(92, 92))
 })
 
 test_that("augment() has every cell, with the regression's fitted values and residuals", {

@@ -47,7 +47,7 @@ test_that("a stratum of two people spoils no other", {
   for (fitter in c(ctmc_mse, loglinear_mse)) {
     formula <- count ~ . + birth_cert:rehab
     fit <- expect_caution(fitter(formula, table, by = ~ethnicity), "unidentified", "`other`")
-    size <- population_size(fit)
+    size <- population_size(fit, partial = TRUE)
     rest <- population_size(fitter(formula, table[table$ethnicity != "other", ], by = ~ethnicity))
     expect_equal(size[-3, 3:8], rest[3:8], ignore_attr = TRUE, tolerance = 1e-6)
     expect_identical(size$note[4], "lacks other")

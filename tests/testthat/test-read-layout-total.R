@@ -2,19 +2,20 @@ test_that("a total is checked and left out", {
   lines <- delimited_lines(stroke)
   for (total in c("Total,,,,,642", "TOTAL,318,237,125,50,642", ",,,,Grand total:,642")) {
     counts <- expect_told(read_lists(local_text_file(c(lines, total))), "assumed", "agrees")
-    expect_identical(counts, stroke_counts())
+    expect_table(counts, stroke_counts())
   }
-  expect_identical(read_lines_quietly(append(lines, "Total,,,,,642", 1)), stroke_counts())
+  expect_table(read_lines_quietly(append(lines, "Total,,,,,642", 1)), stroke_counts())
   people <- delimited_lines(cbind(id = 1:642, stroke_people()))
-  expect_identical(read_lines_quietly(c(people, "Total,359,318,237,125,50")), stroke_counts())
-  expect_identical(read_lines_quietly(c("a,b,n", "1,0,600", "0,1,600", "Total,,\"1,200\""))$count,
-                   c(600, 600))
+  expect_table(read_lines_quietly(c(people, "Total,359,318,237,125,50")), stroke_counts())
+  expect_table(read_lines_quietly(c("a,b,n", "1,0,600", "0,1,600", "Total,,\"1,200\""))$count,
+               c(600, 600))
 })
 
 test_that("a total that disagrees is an error", {
   lines <- delimited_lines(stroke)
   expect_refusal(
-    read_lines_quietly(c(lines[-2], "Total,,,,,642")), "total_mismatch", "line 26", "484"
+    read_lines_quietly(c(sub(",158$", ",58", lines), "Total,,,,,642")), "total_mismatch", "line 27",
+    "542"
   )
   expect_refusal(read_lines_quietly(c(lines, "Total,300,,,,642")), "total_mismatch", "`hospital`")
 })
@@ -27,5 +28,5 @@ test_that("unlabelled totals and subtotals are never counted as people", {
 })
 
 test_that("a person called Sum is not a total", {
-  expect_identical(read_lines_quietly(c("name,a,b", "Lee,yes,no", "Sum,yes,no"))$count, 2)
+  expect_table(read_lines_quietly(c("name,a,b", "Lee,yes,no", "Sum,yes,no"))$count, 2)
 })

@@ -43,7 +43,7 @@ test_that("MARK's groups, covariates and losses on capture are kept", {
   expect_near(size_from(groups, by = ~group), 166.282, 0.001)
   weights <- read_quietly(input("covariate.inp"), covariates = "weight")
   expect_true(17.4 %in% weights$weight)
-  expect_identical(read_lines_quietly(c("10 3; 01 -2; /* lost; */", "11 1;"))$count, c(3, 2, 1))
+  expect_table(read_lines_quietly(c("10 3; 01 -2; /* lost; */", "11 1;"))$count, c(3, 2, 1))
   expect_refusal(read_lines_quietly(c("10 3;", "01 2", "11 1;", "10 1;")), "mark_record", "line 2")
 })
 
@@ -53,23 +53,23 @@ test_that("archives and stored frames read as their contents do", {
     connection <- open(path, "w")
     write.csv(clean, connection, row.names = FALSE)
     close(connection)
-    expect_identical(read_quietly(path), clean_counts)
+    expect_table(read_quietly(path), clean_counts)
   }
   saveRDS(clean, path)
-  expect_identical(read_quietly(path), clean_counts)
-  expect_identical(read_quietly(input("archive.zip")), clean_counts)
+  expect_table(read_quietly(path), clean_counts)
+  expect_table(read_quietly(input("archive.zip")), clean_counts)
   expect_refusal(read_quietly(input("archive.zip"), member = "other.csv"), "archive_member")
   writeBin(head(readBin(input("archive.zip"), "raw", 1000), -40), path)
   expect_refusal(read_quietly(path), "file_format")
   skip_if_not_installed("haven")
   for (write in list(haven::write_sav, haven::write_dta)) {
     write(clean, path)
-    expect_identical(read_quietly(path), clean_counts)
+    expect_table(read_quietly(path), clean_counts)
   }
   expect_near(size_in(input("ja_nein.sav")), 183.078, 0.001)
   skip_if_not_installed("nanoparquet")
   nanoparquet::write_parquet(clean, path)
-  expect_identical(read_quietly(path), clean_counts)
+  expect_table(read_quietly(path), clean_counts)
 })
 
 test_that("a workbook's errors, hidden sheets, merged cells and far corners are seen", {

@@ -11,7 +11,7 @@ test_that("Huggins's model gives VGAM's sizes, errors and coefficients", {
                 stakes = list(~distance, c(109.06124, 1.14849), -0.144024))
   for (name in names(cases)) {
     data <- shared_table(name)
-    lists <- grep("^(y|obs|occ)[0-9]", names(data), value = TRUE)
+    lists <- grep("^(y|observer)[0-9]", names(data), value = TRUE)
     fit <- loglinear_mse(reformulate(lists), data, covariates = list(.all = cases[[name]][[1]]))
     expect_near(population_size(fit)[c("estimate", "se")], cases[[name]][[2]], 1e-4)
     expect_near(coef(fit)[startsWith(names(coef(fit)), ".all~")], cases[[name]][[3]], 1e-5)

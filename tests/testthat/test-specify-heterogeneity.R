@@ -75,8 +75,8 @@ hiv_rome,,lognormal,22099,89.332,1.159,0.01")
 for (row in split(markov_references, seq_len(nrow(markov_references)))) {
   test_that(paste("the reference Markov fit:", row$data, row$terms, row$form), {
     table <- if (row$data == "stroke") stroke else shared_table(row$data)
-    fit <- ctmc_mse(with_terms(numbered_terms(row$terms, names(table))), table,
-                    absorbing = if (row$data == "stroke") "death", heterogeneity = row$form)
+    fit <- quietly(ctmc_mse(with_terms(numbered_terms(row$terms, names(table))), table,
+                            if (row$data == "stroke") "death", heterogeneity = row$form))
     expect_relative(size_of(fit), row$estimate, row$within)
     expect_near(AIC(fit), row$aic, 0.002)
     if (row$form != "classes") expect_relative(exp(coef(fit)["(frailty)"]), row$variance, row$within)
@@ -104,12 +104,25 @@ for (rows in split(rcapture_references, rcapture_references$data)) {
   })
 }
 
+# As the variance grows, the chance of being on none of some lists falls with -log(1 + their rates).
+limiting_aic <- function(table) {
+  on <- all_histories(setdiff(names(table), "count"))
+  y <- dense_counts(table, colnames(on))
+  within <- on %*% t(on) == rep(rowSums(on), each = nrow(on))
+  signs <- within * (-1)^outer(rowSums(on), rowSums(on), "-")
+  misfit <- function(x) {
+    shares <- proportions((signs %*% -log1p((1 - on) %*% exp(x)))[-1])
+    -sum(dpois(y, sum(y) * shares, log = TRUE))
+  }
+  2 * minimise(numeric(ncol(on)), misfit)$objective + 2 * (ncol(on) + 2)
+}
+
 test_that("a size that runs away with the variance is unbounded", {
   for (name in c("hiv_rome", "hepatitis_a_taiwan")) {
     fit <- expect_caution(ctmc_mse(count ~ ., shared_table(name), heterogeneity = "gamma"),
                           "unbounded")
     expect_identical(size_of(fit), Inf)
-    expect_near(AIC(fit), c(hiv_rome = 89.2, hepatitis_a_taiwan = 50.4)[[name]], 0.05)
+    expect_near(AIC(fit), limiting_aic(shared_table(name)), 0.002)
   }
 })
 
@@ -186,14 +199,14 @@ test_that("a variance of 0 is tested against a mixture of chi-squares", {
 })
 
 test_that("every form prints, tidies, plots, simulates and saves", {
-  fits <- c(
+  fits <- quietly(c(
     lapply(c("gamma", "lognormal", "classes"), \(form) stroke_fit("24", heterogeneity = form)),
     lapply(c("chao", "poisson", "normal", "classes"), function(form) {
       loglinear_mse(count ~ ., stroke, heterogeneity = form, equal_rates = TRUE)
     }),
     list(stroke_fit("24", equal_rates = TRUE))
-  )
-  for (fit in quietly(fits)) {
+  ))
+  for (fit in fits) {
     expect_printed(summary(fit), "Model:")
     expect_identical(tidy(fit)$term, names(coef(fit)))
     expect_equal(sum(fitted(fit)), 642)

@@ -20,7 +20,7 @@ test_that("bad data and models are refused by both kinds of fit", {
                  class = "ctmcmse_error")
     expect_refusal(fitter(count ~ ., stroke, likelihood = "normal"), "argument", "`likelihood`")
     expect_refusal(fitter(count ~ ., stroke, common = "all"), "argument", "`common`")
-    expect_refusal(fitter(count ~ ., three_strata, by = "group"), "argument", "`by`")
+    expect_refusal(fitter(count ~ ., three_strata, by = 5), "argument", "`by`")
     expect_refusal(fitter(count ~ ., stroke, control = list(tol = 1)), "argument", "`control`")
     expect_refusal(fitter(count ~ .), "argument", "`data`")
   }

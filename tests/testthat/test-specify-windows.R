@@ -12,7 +12,7 @@ test_that("dates, times and any units are fractions of the period", {
   days <- lapply(list(a = c(0, 60), b = c(25, 100), c = c(0, 100)), `+`, as.Date("2020-01-01"))
   expect_equal(coef(expect_silent(window_fit(days))), expected)
   expect_equal(coef(expect_told(window_fit(days[1:2]), "period", "2020-04-10")), expected)
-  expect_printed(window_fit(days), "a recording from 0 to 0.6")
+  expect_printed(window_fit(days), "a recording from 2020-01-01 to 2020-03-01")
 })
 
 test_that("bad windows are refused", {

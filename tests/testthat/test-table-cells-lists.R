@@ -5,15 +5,15 @@ test_that("every spelling of yes and no is read", {
     c("0.0", "1.0"), c("0E+00", "1E+00")
   )
   for (words in spellings) {
-    expect_identical(list_counts(recode_stroke(function(x) words[x + 1])), stroke_counts())
+    expect_table(list_counts(recode_stroke(function(x) words[x + 1])), stroke_counts())
   }
 })
 
 test_that("factors are read by label, in either order of levels", {
   for (levels in list(0:1, 1:0)) {
     words <- c("no", "yes")[levels + 1]
-    expect_identical(list_counts(recode_stroke(function(x) factor(x, levels))), stroke_counts())
-    expect_identical(
+    expect_table(list_counts(recode_stroke(function(x) factor(x, levels))), stroke_counts())
+    expect_table(
       list_counts(recode_stroke(function(x) factor(x, levels, words))), stroke_counts()
     )
   }
@@ -29,7 +29,7 @@ test_that("labelled columns are read by their labels", {
     function(x) haven::labelled(x, label = "On the list")
   )
   for (recode in recodes) {
-    expect_identical(list_counts(recode_stroke(recode)), stroke_counts())
+    expect_table(list_counts(recode_stroke(recode)), stroke_counts())
   }
 })
 
@@ -38,9 +38,9 @@ test_that("SPSS and Stata files survive the trip", {
   x <- recode_stroke(function(x) haven::labelled(2L - x, c(Yes = 1L, No = 2L)))
   path <- withr::local_tempfile()
   haven::write_sav(x, path)
-  expect_identical(list_counts(haven::read_sav(path)), stroke_counts())
+  expect_table(list_counts(haven::read_sav(path)), stroke_counts())
   haven::write_dta(x, path)
-  expect_identical(list_counts(haven::read_dta(path)), stroke_counts())
+  expect_table(list_counts(haven::read_dta(path)), stroke_counts())
 })
 
 test_that("labels that are missing, unclear or at odds with the codes are refused", {

@@ -7,11 +7,11 @@ test_that("sizes, overlaps and frequencies are those of the people", {
   expect_equal(description$frequencies$people, tabulate(rowSums(people), 5))
   expect_identical(description$table, tabulate_lists(stroke, stroke_lists, "count"))
   expect_identical(description$notes, character())
-  expect_identical(
+  expect_table(
     as.data.frame(description),
     data.frame(list = stroke_lists, size = c(359, 318, 237, 125, 50), only = c(158, 68, 65, 25, 15))
   )
-  expect_identical(
+  expect_table(
     as.data.frame(describe_lists(drug_use), what = "overlaps"),
     data.frame(first = c("justice", "justice", "treatment"),
                second = c("treatment", "left", "left"), both = c(11, 9, 14))

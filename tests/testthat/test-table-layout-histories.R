@@ -8,13 +8,13 @@ test_that("histories are read from a column, a vector, a table and names", {
     stats::setNames(stroke$count, stroke_histories())
   )
   for (x in forms) {
-    expect_identical(list_counts(x), numbered)
+    expect_table(list_counts(x), numbered)
   }
 })
 
 test_that("lost leading zeros are put back, with a message", {
   x <- data.frame(ch = as.numeric(stroke_histories()), n = stroke$count)
-  expect_identical(expect_told(list_counts(x), "assumed", "leading zeros"), numbered)
+  expect_table(expect_told(list_counts(x), "assumed", "leading zeros"), numbered)
 })
 
 test_that("faulty histories are refused", {
@@ -28,18 +28,15 @@ test_that("faulty histories are refused", {
 test_that("a 0/1 trait beside histories is not a list", {
   x <- data.frame(ch = c("01", "11", "11"), female = c(0, 1, 1))
   counts <- expect_told(list_counts(x), "assumed", "Kept as strata: `female`")
-  expect_identical(counts, data.frame(c1 = 0:1, c2 = 1L, count = c(1, 2), female = c(0, 1)))
-  frame <- as_list_frame(x)
-  expect_refusal(
-    tabulate_lists(frame, names(frame), dotted = names(frame)), "stray_column", "~ . - female"
-  )
+  expect_table(counts, data.frame(c1 = 0:1, c2 = 1L, count = c(1, 2), female = c(0, 1)))
+  expect_told(loglinear_mse(~., rbind(x, list("10", 1))), "summed_over", "`female`")
 })
 
 test_that("codes beside real lists are not histories, unless named so", {
   x <- cbind(area = rep_len(c("01", "10"), 25), stroke)
   expect_named(as_list_frame(x), names(x))
   repeated <- cbind(pattern = stroke_histories(), stroke)
-  expect_identical(expect_told(list_counts(repeated), "assumed", "`pattern`"), stroke_counts())
+  expect_table(expect_told(list_counts(repeated), "assumed", "`pattern`"), stroke_counts())
   two <- data.frame(spring = c("01", "11"), autumn = c("10", "10"))
-  expect_identical(suppressMessages(list_counts(two, history = "spring", count = FALSE))$c1, 0:1)
+  expect_table(suppressMessages(list_counts(two, history = "spring", count = FALSE))$c1, 0:1)
 })

@@ -6,28 +6,28 @@ stroke_records <- function() {
 
 test_that("vectors of IDs are matched", {
   ids <- stroke_ids()
-  expect_identical(expect_silent(list_counts(ids)), stroke_counts())
-  expect_identical(list_counts(lapply(ids, function(x) factor(paste0("P", x)))), stroke_counts())
-  expect_identical(attr(as_list_frame(ids), "count"), "count")
-  expect_identical(list_counts(list(a = 100000L, b = 1e5))$count, 1)
-  expect_identical(list_counts(list(a = "p ", b = factor("p"), c = NULL)),
-                   data.frame(a = 1L, b = 1L, c = 0L, count = 1))
+  expect_table(expect_silent(list_counts(ids)), stroke_counts())
+  expect_table(list_counts(lapply(ids, function(x) factor(paste0("P", x)))), stroke_counts())
+  expect_identical(known_roles(as_list_frame(ids))$count, "count")
+  expect_table(list_counts(list(a = 100000L, b = 1e5))$count, 1)
+  expect_table(list_counts(list(a = "p ", b = factor("p"), c = NULL)),
+               data.frame(a = 1L, b = 1L, c = 0L, count = 1))
 })
 
 test_that("long data are widened", {
   records <- stroke_records()
-  expect_identical(expect_silent(list_counts(records)), stroke_counts())
-  expect_identical(list_counts(stats::setNames(records, c("who", "Source"))[2:1]), stroke_counts())
-  expect_identical(list_counts(stats::setNames(records, c("PatientID", "where"))), stroke_counts())
+  expect_table(expect_silent(list_counts(records)), stroke_counts())
+  expect_table(list_counts(stats::setNames(records, c("who", "Source"))[2:1]), stroke_counts())
+  expect_table(list_counts(stats::setNames(records, c("PatientID", "where"))), stroke_counts())
   names(records) <- c("who", "where")
-  expect_identical(list_counts(records, id = "who", source = "where"), stroke_counts())
+  expect_table(list_counts(records, id = "who", source = "where"), stroke_counts())
   expect_refusal(list_counts(records), "too_few_lists", "source = ")
 })
 
 test_that("a repeated record counts once", {
   records <- stroke_records()[c(1:1089, 1:3), ]
   counts <- expect_told(list_counts(records), "repeated_records", "3 records")
-  expect_identical(counts, stroke_counts())
+  expect_table(counts, stroke_counts())
 })
 
 test_that("what describes a person is kept, and what describes a record is not", {

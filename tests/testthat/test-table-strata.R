@@ -8,9 +8,9 @@ by_area <- function(x, strata = "area") tabulate_lists(x, names(x)[1:3], "count"
 
 test_that("strata are sorted, factors by their levels", {
   table <- by_area(two_areas())
-  expect_identical(table$strata, data.frame(area = c("north", "south")))
-  expect_identical(table$stratum, rep(1:2, each = 5))
-  expect_identical(table$count, c(308, 14, 4, 10, 18, 154, 7, 2, 5, 9))
+  expect_table(table$strata, data.frame(area = c("north", "south")))
+  expect_table(table$stratum, rep(1:2, each = 5))
+  expect_table(table$count, c(308, 14, 4, 10, 18, 154, 7, 2, 5, 9))
   x <- transform(two_areas(), area = factor(area, c("south", "east", "north")))
   expect_identical(by_area(x)$strata$area, factor(c("south", "north"), c("south", "north")))
   expect_identical(by_area(two_areas(10, 9))$strata$area, c(9, 10))
@@ -21,7 +21,7 @@ test_that("strata are sorted, factors by their levels", {
 
 test_that("several columns make the strata that are present", {
   x <- cbind(two_areas(), sex = c("m", "m", "m", "m", "f", rep("m", 5)))
-  expect_identical(
+  expect_table(
     by_area(x, c("area", "sex"))$strata,
     data.frame(area = c("north", "south", "south"), sex = c("m", "f", "m"))
   )
@@ -38,14 +38,14 @@ test_that("a missing stratum is refused when it is used, and kept when it is onl
   x <- with_cell(two_areas(), "area", 4, "")
   expect_refusal(by_area(x), "missing_stratum", "`area`", "row 4")
   counts <- expect_told(list_counts(x), "assumed", "Kept as strata: `area`")
-  expect_identical(counts$count[is.na(counts$area)], 5)
+  expect_table(counts$count[is.na(counts$area)], 5)
   expect_equal(sum(counts$count), 531)
 })
 
 test_that("a stratum in which nobody was seen is reported", {
   x <- with_cell(two_areas(), "count", 1:5, 0)
   table <- expect_told(by_area(x), "empty_stratum", "area = south")
-  expect_identical(table$strata$area, "north")
+  expect_table(table$strata$area, "north")
 })
 
 test_that("a stratum of totals is refused, used or not", {

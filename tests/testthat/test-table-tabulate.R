@@ -22,7 +22,7 @@ test_that("random tables agree with a sum by text key", {
     key <- sprintf("%d %07d", if (length(strata) > 0) x$s else 1L, mask)
     sums <- tapply(if (is.null(count)) rep(1, 50) else as.numeric(x$y), key, sum)
     expect_identical(sprintf("%d %07d", table$stratum, table$pattern), names(sums))
-    expect_identical(table$count, as.vector(sums))
+    expect_table(table$count, as.vector(sums))
     expect_type(table$pattern, "integer")
   }
 })
@@ -59,9 +59,9 @@ test_that("names and shape are checked", {
 test_that("20 lists are allowed and 21 are not", {
   expect_identical(tabulate_lists(as_list_frame(diag(20)), paste0("c", 1:20))$pattern,
                    as.integer(2^(0:19)))
-  expect_refusal(list_counts(diag(21)), "too_many_lists", "21 lists")
+  expect_refusal(ctmc_mse(~., diag(21)), "too_many_lists", "21 lists")
   expect_refusal(list_counts(strrep("1", 5000)), "too_many_lists")
-  expect_refusal(list_counts(data.frame(id = 1:50, list = paste("L", 1:50))), "too_many_lists")
+  expect_refusal(ctmc_mse(~., data.frame(id = 1:50, list = paste("L", 1:50))), "too_many_lists")
 })
 
 test_that("errors carry the call they are given", {
@@ -71,7 +71,7 @@ test_that("errors carry the call they are given", {
 })
 
 test_that("masks go back to columns and rows", {
-  expect_identical(
+  expect_table(
     pattern_frame(c(0L, 1L, 6L), c("a b", "%", "c")),
     data.frame(`a b` = c(0L, 1L, 0L), `%` = c(0L, 0L, 1L), c = c(0L, 0L, 1L), check.names = FALSE)
   )

@@ -92,7 +92,7 @@ fn rs_shares(setup: Robj, theta: &[f64], job: Robj) -> Robj {
 
 /// `sums` lists the strata of each sum, whose limits follow those of the strata.
 #[extendr]
-fn rs_intervals(setup: Robj, theta: &[f64], sums: List, z: f64, job: Robj) -> Robj {
+fn rs_intervals(setup: Robj, theta: &[f64], sums: List, widened: bool, z: f64, job: Robj) -> Robj {
     guard(|| {
         let (spec, tables, terms) = input::setup(&setup);
         let theta = input::columns(theta, terms.len());
@@ -101,7 +101,7 @@ fn rs_intervals(setup: Robj, theta: &[f64], sums: List, z: f64, job: Robj) -> Ro
         };
         let sums: Vec<Vec<usize>> = sums.values().map(strata).collect();
         let limits = run(&job, |watch| {
-            Problem::new(&spec, tables, watch).intervals(&terms, &theta, &sums, z)
+            Problem::new(&spec, tables, watch).intervals(&terms, &theta, &sums, widened, z)
         })?;
         Ok([limits.strata, limits.sums].concat().concat().into())
     })

@@ -18,6 +18,9 @@ use crate::spec::term::Term;
 /// A last step this short leaves the Hessian before it good for standard errors.
 const PRECISE: f64 = 1e-8;
 
+/// With more people than this, a stale Hessian can be so far out that a long step looks short.
+const MOST_ASSURED: f64 = 1e5;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Care {
     Full,
@@ -122,7 +125,9 @@ impl Problem<'_> {
             joint.limits.last_step = PRECISE;
             joint.fitters.iter_mut().for_each(|fitter| fitter.limits.last_step = PRECISE);
         } else if joint.shared.is_empty() {
-            joint.fitters.iter_mut().for_each(|fitter| fitter.limits.assured = fitter.is_concave());
+            joint.fitters.iter_mut().for_each(|fitter| {
+                fitter.limits.assured = fitter.is_concave() && fitter.likelihood.seen < MOST_ASSURED
+            });
         }
         joint.maximise(warm);
         joint.settle();
@@ -189,6 +194,9 @@ impl StratumFit {
             fit.status = verdict.status();
             fit.log_odds = verdict.odds.unwrap_or(likelihood.point.log_odds);
             fit.hidden = verdict.odds.map_or_else(|| fitter.hidden(), f64::exp);
+            if fit.hidden == 0.0 {
+                fit.status = fit.status.max(Status::Boundary);
+            }
             fit.deviance = 2.0 * likelihood.point.misfit.max(0.0);
             fit.coefficients.clone_from(&likelihood.theta);
             verdict.terms.iter().rev().for_each(|&(term, limit)| fit.coefficients[term] = limit);

@@ -17,17 +17,24 @@ pub struct FrailChain<'a> {
     rules: Option<[Contour; 3]>,
     /// Whether the chain was last swept by the rule of a derivative.
     disturbed: bool,
+    largest_outflow: f64,
 }
 
 impl<'a> FrailChain<'a> {
-    pub fn new(mixture: Mixture<Markov<'a>>, (variance, form): (usize, Frailty)) -> Self {
-        Self { mixture, form, variance, rules: None, disturbed: false }
+    /// A `coarse` chain uses the rules beyond their largest outflow, where they keep a few digits.
+    pub fn new(
+        mixture: Mixture<Markov<'a>>,
+        (variance, form): (usize, Frailty),
+        coarse: bool,
+    ) -> Self {
+        let largest_outflow = if coarse { f64::INFINITY } else { LARGEST_OUTFLOW };
+        Self { mixture, form, variance, rules: None, disturbed: false, largest_outflow }
     }
 
     fn rules_at(&mut self, theta: &[f64]) -> Option<[Contour; 3]> {
         let (first, largest) = self.mixture.cells.outflows(theta, MOST_LISTS)?;
         let least = if self.form == Frailty::Gamma { 0.0 } else { LEAST_FIRST_OUTFLOW };
-        let holds = (least..=LARGEST_DECAY).contains(&first) && largest <= LARGEST_OUTFLOW;
+        let holds = (least..=LARGEST_DECAY).contains(&first) && largest <= self.largest_outflow;
         holds.then(|| rules(self.form, theta[self.variance]))?
     }
 
@@ -103,7 +110,8 @@ mod tests {
     #[test]
     fn one_sweep_gives_the_mixture() {
         let (mut random, mut swept) = (Pcg64::seed_from_u64(1), 0);
-        for case in 0..400 {
+        for case in 0..800 {
+            let coarse = case >= 400;
             let lists = random.random_range(2..=8);
             let mut process = Process::closed(lists);
             process.absorbing = u32::from(random.random_bool(0.5));
@@ -117,18 +125,29 @@ mod tests {
                 Term::Lists(0b11 << (lists - 2)),
                 Term::Frailty(form),
             ]);
-            theta.extend([-3.0..5.0, -3.0..2.0, -5.0..1.0].map(|span| random.random_range(span)));
+            theta.extend(
+                if coarse {
+                    [5.0..15.0, -3.0..6.0, -2.1..0.0]
+                } else {
+                    [-3.0..5.0, -3.0..2.0, -5.0..1.0]
+                }
+                .map(|span| random.random_range(span)),
+            );
             let (cells, watch) = (process.cells().collect::<Vec<_>>(), Watch::default());
             let graph = Graph::whole(&process);
             let chain = Markov::new(&process, &terms, &cells, &graph, &watch);
             let mixture = Mixture::new(Components::new(&terms, lists, false).unwrap(), chain);
-            let mut frail = FrailChain::new(mixture, (terms.len() - 1, form));
+            let mut frail = FrailChain::new(mixture, (terms.len() - 1, form), coarse);
             let quick = frail.evaluate(&theta).to_vec();
             swept += usize::from(frail.rules.is_some());
             for (quick, exact) in quick.iter().zip(frail.mixture.evaluate(&theta)) {
-                assert!((quick - exact).abs() <= 1e-7 * exact + 1e-16, "{case}: {quick} {exact}");
+                assert!(
+                    (quick - exact).abs()
+                        <= if coarse { 1e-3 * exact + 1e-7 } else { 1e-7 * exact + 1e-16 },
+                    "{case}: {quick} {exact}"
+                );
             }
         }
-        assert!(swept > 300);
+        assert!(swept > 600);
     }
 }

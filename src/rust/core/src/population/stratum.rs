@@ -90,9 +90,9 @@ impl Stratum {
                     _ => None,
                 };
                 match terms.iter().enumerate().find_map(frailty) {
-                    Some(frailty) => {
-                        self.observe(terms, watch, move || FrailChain::new(mixture(), frailty))
-                    }
+                    Some(frailty) => self.observe(terms, watch, move || {
+                        FrailChain::new(mixture(), frailty, spec.coarse)
+                    }),
                     None if is_mixed => self.observe(terms, watch, mixture),
                     None => self.observe(terms, watch, chain),
                 }

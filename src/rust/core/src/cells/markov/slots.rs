@@ -1,7 +1,7 @@
 //! The chain's chances, summed from its states into the slots of a table.
 
 use super::chain::Chain;
-use super::contour::Contour;
+use super::contour::{Contour, LARGEST_DECAY};
 use super::graph::{Graph, Node};
 use super::propagator::Propagator;
 use crate::cells::{Cells, EXTRA_SLOTS, HIDDEN, REST};
@@ -20,6 +20,7 @@ pub struct Markov<'a> {
     terms: &'a [Term],
     watch: &'a Watch,
     graph: &'a Graph,
+    depth: f64,
     propagator: Propagator<'a>,
     segments: Vec<(f64, u32)>,
     /// The slot of each node.
@@ -52,6 +53,13 @@ impl<'a> Markov<'a> {
             terms,
             watch,
             graph,
+            // A class that is always seen is often the limit, and its tiny chances add nothing to
+            // those of the others.
+            depth: if terms.iter().any(|term| term.is_of_class()) {
+                LARGEST_DECAY
+            } else {
+                FIT_DEPTH
+            },
             propagator: Propagator::new(graph, terms),
             segments: process.segments(1.0),
             slots: graph.nodes.iter().map(slot).collect(),
@@ -98,7 +106,7 @@ fn sum_into<'s>(slots: &[usize], values: &[f64], sums: &'s mut [f64]) -> &'s [f6
 impl Cells for Markov<'_> {
     fn evaluate(&mut self, theta: &[f64]) -> &[f64] {
         self.propagator.start(theta);
-        self.propagator.run(&self.segments, self.graph.origin, FIT_DEPTH, true);
+        self.propagator.run(&self.segments, self.graph.origin, self.depth, true);
         sum_into(&self.slots, &self.propagator.mass, &mut self.sums)
     }
 

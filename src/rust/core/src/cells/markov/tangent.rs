@@ -10,6 +10,8 @@ use pulp::{Arch, Simd, WithSimd};
 pub struct Tangent {
     /// The derivatives of the kernel's transforms, outflows and times spent in each node.
     transforms: Vec<Lanes>,
+    /// Whether each node's is other than 0. A term does nothing to the states before it can act.
+    moved: Vec<bool>,
     outflow: Vec<f64>,
     stay: Vec<f64>,
     /// For each node, its adjoint paired with its own tangent.
@@ -26,6 +28,7 @@ impl Tangent {
     pub fn sweep(&mut self, kernel: &Kernel<'_>, term: &[u32], values: &mut [f64]) {
         let live = kernel.graph.live;
         self.transforms.resize(live, Lanes::default());
+        self.moved.resize(live, false);
         self.stay.resize(live, 0.0);
         self.own.resize(live, 0.0);
         self.bends.resize(kernel.rates.len(), 0.0);
@@ -49,9 +52,19 @@ impl WithSimd for Call<'_, '_> {
         let (sources, rates, bends) = (&graph.sources[..], &kernel.rates[..], &mut work.bends[..]);
         let (primal, tangent) = (&kernel.primal[..], &mut work.transforms[..]);
         let (outflow, own, stay) = (&work.outflow[..], &mut work.own[..], &mut work.stay[..]);
+        let moved = &mut work.moved[..];
         let mut term = term.iter().map(|&edge| edge as usize).peekable();
         let mut nodes = values.iter_mut().zip(graph.inflows());
         for (node, (adjoint, (value, edges))) in kernel.adjoint.iter().zip(&mut nodes).enumerate() {
+            moved[node] = outflow[node] != 0.0
+                || *value != 0.0
+                || term.peek().is_some_and(|&edge| edge < edges.end)
+                || sources[edges.clone()].iter().any(|&source| moved[source as usize]);
+            if !moved[node] {
+                (stay[node], own[node]) = (0.0, 0.0);
+                bends[edges].fill(0.0);
+                continue;
+            }
             let mut sum = Lanes::real(*value);
             if outflow[node] != 0.0 {
                 sum.add(simd, -outflow[node], &primal[node]);
@@ -61,6 +74,10 @@ impl WithSimd for Call<'_, '_> {
             }
             let inflow = sources[edges.clone()].iter().zip(&rates[edges.clone()]);
             for ((&source, &rate), bend) in inflow.zip(&mut bends[edges]) {
+                if !moved[source as usize] {
+                    *bend = 0.0;
+                    continue;
+                }
                 let from = &tangent[source as usize];
                 sum.add(simd, rate, from);
                 *bend = rate * (adjoint.pair(simd, from) - own[source as usize]);

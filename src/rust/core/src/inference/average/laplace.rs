@@ -102,7 +102,9 @@ impl Laplace {
         let start = |s: usize, (term, belief): (Term, Belief)| match belief {
             Belief::Held(value) => value,
             _ => near
-                .and_then(|near| Some(near.strata[s].0[near.model.iter().position(|t| t.0 == term)?]))
+                .and_then(|near| {
+                    Some(near.strata[s].0[near.model.iter().position(|t| t.0 == term)?])
+                })
                 .unwrap_or_else(|| {
                     strata[if problem.spec.shares(term) { 0 } else { s }].start(term)
                 }),
@@ -130,7 +132,9 @@ impl Laplace {
             let slack = if is_same { SLACK.0 } else { SLACK.1 };
             mode.borrow_hessians(near, &free);
             if mode.factor(0.0) {
-                value = mode.glide(value, least - slack).map_err(|most| Unfitted::AtMost(most + slack))?;
+                value = mode
+                    .glide(value, least - slack)
+                    .map_err(|most| Unfitted::AtMost(most + slack))?;
             }
         }
         let log_evidence = mode.find(value, problem).ok_or(Unfitted::Failed)?;

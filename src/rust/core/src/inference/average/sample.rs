@@ -1,8 +1,8 @@
 //! Walks through a large space by Metropolis steps. Each chain has its own random numbers and its own
 //! store of fits, so the result does not depend on the threads.
 
-use super::space::State;
 use super::laplace::Unfitted;
+use super::space::State;
 use super::{Averager, Fitted, Visit, Weights};
 use crate::numeric::watch::map_all;
 use rand::RngExt;
@@ -61,7 +61,15 @@ impl Averager<'_> {
             scale: prior.scales.len() / 2,
         };
         let here = self.visit(state, None, f64::NEG_INFINITY).ok()?;
-        Some(Chain { random, here, known: HashMap::new(), stored: 0, trace: Vec::new(), fitted: 1, failed: 0 })
+        Some(Chain {
+            random,
+            here,
+            known: HashMap::new(),
+            stored: 0,
+            trace: Vec::new(),
+            fitted: 1,
+            failed: 0,
+        })
     }
 
     fn step(&self, chain: &mut Chain) {

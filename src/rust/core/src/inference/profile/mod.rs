@@ -28,12 +28,14 @@ pub struct Intervals {
 }
 
 impl Problem<'_> {
-    /// The limits at which the signed root of the likelihood ratio is `z`.
+    /// The limits at which the signed root of the likelihood ratio is `z`. Those of a sum may be
+    /// `widened` for its bias.
     pub fn intervals(
         &self,
         terms: &[Term],
         theta: &[Vec<f64>],
         sums: &[Vec<usize>],
+        widened: bool,
         z: f64,
     ) -> Intervals {
         let fit = self.fit(terms, Some(theta));
@@ -46,7 +48,7 @@ impl Problem<'_> {
             self.watch.advance();
             surface.map_or([f64::NAN; 2], |mut surface| surface.limits(hidden.is_finite(), z))
         });
-        let is_many = sums.iter().any(|sum| sum.len() >= MANY_STRATA);
+        let is_many = widened && sums.iter().any(|sum| sum.len() >= MANY_STRATA);
         let unbiased = map_all(0..count, |s| {
             (is_many && fit.strata[s].hidden.is_finite())
                 .then(|| self.unbiased_hidden(terms, &fit, s))
@@ -58,7 +60,9 @@ impl Problem<'_> {
             match summed[..] {
                 [] => [f64::NAN; 2],
                 [s] => strata[s],
-                _ => self.sum_limits(terms, &fit, summed, (&strata, &unbiased), z),
+                _ => {
+                    self.sum_limits(terms, &fit, summed, (&strata, widened.then_some(&unbiased)), z)
+                }
             }
         });
         Intervals { strata, sums }
@@ -71,16 +75,19 @@ impl Problem<'_> {
         terms: &[Term],
         fit: &Fit,
         summed: Vec<usize>,
-        (limits, unbiased): (&[[f64; 2]], &[Option<f64>]),
+        (limits, unbiased): (&[[f64; 2]], Option<&[Option<f64>]>),
         z: f64,
     ) -> [f64; 2] {
         let own: Vec<[f64; 2]> = summed.iter().map(|&s| limits[s]).collect();
         let estimate: f64 = summed.iter().map(|&s| fit.strata[s].hidden).sum();
+        let joint = self.free_joint(terms, fit, 0..self.strata.len());
+        let mut surface = Surface::new(joint, fit, summed.clone(), 0);
+        let [lower, upper] = surface.total(&own, z);
+        let Some(unbiased) = unbiased else {
+            return [lower, upper];
+        };
         let unbiased: Option<f64> = summed.iter().map(|&s| unbiased[s]).sum();
         let unbiased = unbiased.filter(|_| summed.len() >= MANY_STRATA);
-        let joint = self.free_joint(terms, fit, 0..self.strata.len());
-        let mut surface = Surface::new(joint, fit, summed, 0);
-        let [lower, upper] = surface.total(&own, z);
         let centre: f64 = surface.centre.iter().map(|x| x.exp_m1()).sum();
         let shift = unbiased.map_or(0.0, |unbiased| unbiased - centre);
         let (lower, upper) = (lower + shift.min(0.0), upper + shift.max(0.0));

@@ -38,7 +38,8 @@ impl<'a> Surface<'a> {
         let (mut centre, mut variances) = (Vec::new(), Vec::new());
         for (j, (&i, &s)) in moved.iter().zip(&strata).enumerate() {
             let stratum = &fit.strata[s];
-            let hidden = joint.fitters[i].hidden().min(HIGHEST_ODDS * stratum.seen);
+            let most = if stratum.hidden.is_finite() { stratum.hidden } else { 0.0 };
+            let hidden = joint.fitters[i].hidden().min(most.max(HIGHEST_ODDS * stratum.seen));
             let (variance, link) = stratum.odds_spread();
             let weight = hidden / (1.0 + hidden);
             centre.push(hidden.ln_1p());
@@ -147,7 +148,10 @@ impl<'a> Surface<'a> {
 
     fn is_endless(&self, position: &[f64]) -> bool {
         let seen = |i: usize| self.joint.fitters[i].likelihood.seen;
-        self.moved.iter().zip(position).any(|(&i, x)| x.exp_m1() > ENDLESS_ODDS * seen(i))
+        let positions = self.moved.iter().zip(position).zip(&self.centre);
+        positions
+            .into_iter()
+            .any(|((&i, x), centre)| x.exp_m1() > ENDLESS_ODDS * seen(i) && x - centre > 5.0)
     }
 
     fn value(&self) -> f64 {
