@@ -5,6 +5,7 @@ NEED := @sh tools/install-deps.sh
 
 export PATH := $(PATH):$(or $(CARGO_HOME),$(HOME)/.cargo)/bin
 export R_LIBS := $(LIBRARY)$(if $(R_LIBS),:$(R_LIBS))
+export CTMCMSE_SHARED_DATA ?= $(wildcard $(CURDIR)/../shared/data)
 
 # Every target shares one cargo target directory, so the dependencies are compiled once.
 CTMCMSE_TARGET_DIR ?= $(or $(CARGO_TARGET_DIR),$(CURDIR)/src/rust/target)
@@ -47,8 +48,8 @@ bench: install ## Time the package beside its peers, or only PARTS="peers lists 
 	Rscript inst/bench/run.R $(PARTS)
 	$(CARGO) bench --workspace --locked --bench kernel
 
-studies: install ## Rerun the simulation studies
-	Rscript inst/studies/run.R
+studies: install ## Rerun the studies, or only PARTS="holdout totals ..."
+	Rscript inst/studies/run.R $(PARTS)
 
 lint: ## Lint the Rust and the R
 	@$(MAKE) --no-print-directory --keep-going lint-rust lint-r

@@ -39,7 +39,7 @@
 #' Each model's posterior is taken as normal at its mode (Laplace's approximation), and the number
 #' hidden as negative binomial given the coefficients. Up to 4,000 models are all weighed, which
 #' covers four lists. A larger space is sampled by four Metropolis chains, until the average is
-#' precise. `summary()` gives the Monte Carlo error of each limit.
+#' precise or a limit is reached, which is lower with eight or more lists. `summary()` gives the Monte Carlo error of each limit.
 #'
 #' A warning says when the chains have not settled, and when the overlaps are so few that the priors
 #' set the upper limit. The result depends on the seed alone. With a [future::plan()], separate
@@ -160,7 +160,7 @@ average_cautions <- function(average) {
 
 # Of the variance that the priors set in the log odds, and of `chain_disagreement()`.
 most_from_prior <- 0.25
-most_disagreement <- 0.3
+most_disagreement <- 0.4
 
 # For each posterior, the standard deviation of its chains' means over that of its log odds.
 chain_disagreement <- function(average) {

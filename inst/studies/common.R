@@ -27,3 +27,56 @@ by_method <- function(study) {
   results <- as.data.frame(study)
   split(results, factor(results$method, unique(results$method)))
 }
+
+# Binds the rows of `f(item)`, on both cores where R can fork. Each item has its own seed.
+each_item <- function(items, f) {
+  rows <- parallel::mclapply(seq_along(items), function(i) {
+    options(ctmcmse.threads = 1)
+    set.seed(i)
+    suppressWarnings(suppressMessages(f(items[[i]]), "ctmcmse_message"), "ctmcmse_warning")
+  }, mc.cores = if (.Platform$OS.type == "unix") 2 else 1)
+  Map(function(row) if (inherits(row, "try-error")) stop(row), rows)
+  do.call(rbind, rows)
+}
+
+shared_table <- function(name, ...) {
+  path <- file.path(Sys.getenv("CTMCMSE_SHARED_DATA"), paste0(name, ".csv"))
+  if (!file.exists(path)) {
+    stop("This study needs ", name, ".csv in the folder named by CTMCMSE_SHARED_DATA.", call. = FALSE)
+  }
+  utils::read.csv(path, ...)
+}
+
+# A row for each of the named sizes: whether its total's 95% interval covers the truth, and its score.
+# That is its log width, plus 40 times the distance by which it misses on the log scale. An upper
+# limit counts up to 100 times the truth.
+judge <- function(truth, sizes) {
+  totals <- do.call(rbind, lapply(sizes, function(x) x[nrow(x), c("estimate", "lower", "upper")]))
+  lower <- log(ifelse(is.na(totals$lower), 1, totals$lower) / truth)
+  upper <- log(pmin(totals$upper / truth, 100, na.rm = TRUE))
+  data.frame(method = names(sizes), covered = (totals$lower <= truth & truth <= totals$upper) %in% TRUE,
+             width = upper - lower, score = upper - lower + 40 * (pmax(lower, 0) + pmax(-upper, 0)),
+             error = pmin(log(totals$estimate / truth), log(100)))
+}
+
+# Means of judged rows within the columns `by`, with their Monte Carlo errors.
+summarise_judged <- function(rows, by) {
+  key <- do.call(paste, rows[by])
+  do.call(rbind, lapply(split(rows, factor(key, unique(key))), function(x) {
+    error <- function(values) stats::sd(values) / sqrt(length(values))
+    data.frame(x[1, by, drop = FALSE], tables = nrow(x), coverage = mean(x$covered),
+               coverage_mcse = error(x$covered), width = stats::median(x$width),
+               score = mean(x$score), score_mcse = error(x$score),
+               median_error = stats::median(x$error, na.rm = TRUE), row.names = NULL)
+  }))
+}
+
+# The real tables of known size. Each has its `source`, `size`, `absorbing` list and `table`.
+holdout_sets <- function() {
+  rows <- shared_table("holdout_sets", colClasses = c(history = "character"))
+  lapply(split(rows, rows$set), function(set) {
+    list(source = sub("/.*", "", set$set[1]), size = set$size[1],
+         absorbing = if (!is.na(set$absorbing[1])) paste0("c", set$absorbing[1]),
+         table = ctmcmse::list_counts(set[c("history", "count")]))
+  })
+}

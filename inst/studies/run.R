@@ -1,15 +1,17 @@
-# Runs the simulation studies and writes their summaries to inst/studies/results/, for the vignette
-# "simulation". From the root of the checkout, with the package installed:
+# Runs the simulation studies and writes their summaries to inst/studies/results/, for the
+# vignettes. From the root of the checkout, with the package installed:
 #
 #   Rscript inst/studies/run.R                       all of them
 #   Rscript inst/studies/run.R absorbing detection   some
 #
 # Each study is a script whose last value is its summary. The results depend on the seeds alone.
+# Those on real tables read them from the folder named by CTMCMSE_SHARED_DATA.
 
 library(ctmcmse)
 
 folder <- file.path("inst", "studies")
-studies <- c("coverage", "absorbing", "agreement", "detection")
+studies <- c("coverage", "absorbing", "agreement", "detection", "holdout", "allowance", "averaging",
+             "approximation", "heterogeneity", "covariates", "totals", "screening")
 
 chosen <- commandArgs(trailingOnly = TRUE)
 if (!all(chosen %in% studies)) {

@@ -43,7 +43,8 @@ fn rate(mut job: impl FnMut() -> usize) -> f64 {
 
 fn sweep_rate(lists: usize) -> f64 {
     let graph = Graph::whole(&Process::closed(lists));
-    let term: Vec<u32> = graph.edges_of(Term::Lists(0b11)).to_vec();
+    // A main effect moves every state, so that none is skipped.
+    let term: Vec<u32> = graph.edges_of(Term::Lists(0b1)).to_vec();
     let mut values = vec![1.0; graph.nodes.len()];
     let mut kernel = Kernel::new(&graph);
     kernel.rates.fill(0.2);

@@ -19,12 +19,13 @@ pub struct Sufficient<'a> {
     own: Vec<usize>,
     /// `None` if a linear programme failed.
     existence: Option<Existence>,
-    /// The cells with no count whose expected count is positive.
-    empty: Vec<u32>,
+    /// For every set of lists, whether it has no count and a positive expected one.
+    is_empty: Vec<bool>,
     /// A number for every set of lists.
     lattice: Vec<f64>,
-    /// The weights of the table's cells, then of the empty ones, and their sum.
+    /// The weights of the table's cells, those of the empty ones on the lattice, and their sum.
     weights: Vec<f64>,
+    empty_weights: Vec<f64>,
     total: f64,
 }
 
@@ -40,19 +41,25 @@ impl<'a> Sufficient<'a> {
     ) -> Self {
         let columns = [0].into_iter().chain(own.iter().map(|&i| terms[i].mask())).collect();
         let design = Design { lists: margins.len().ilog2() as usize, columns };
-        let mut existence = match hidden {
+        let existence = match hidden {
             HiddenCell::Unknown => Existence::new(&design, &table.cells, empty),
             HiddenCell::Counted => {
                 Existence::new(&design, &[&[0], &table.cells[..]].concat(), empty)
             }
         }
         .ok();
+        let mut is_empty = vec![false; margins.len()];
+        existence
+            .iter()
+            .flat_map(|e| &e.surviving)
+            .for_each(|&cell| is_empty[cell as usize] = true);
         Self {
             terms,
             table,
             margins,
             own: own.to_vec(),
-            empty: existence.as_mut().map_or(Vec::new(), |e| std::mem::take(&mut e.surviving)),
+            is_empty,
+            empty_weights: vec![0.0; margins.len()],
             existence,
             lattice: vec![0.0; margins.len()],
             weights: Vec::new(),
@@ -70,13 +77,11 @@ impl<'a> Sufficient<'a> {
 
     /// Puts each cell's share of the people seen on the lattice.
     fn spread_shares(&mut self) {
-        self.lattice.fill(0.0);
         let scale = 1.0 / self.total;
-        let cells = self.table.cells.iter().chain(&self.empty);
-        let mut weights = self.weights.iter();
-        cells.for_each(|&cell| {
-            self.lattice[cell as usize] = weights.next().map_or(0.0, |w| w * scale)
-        });
+        self.lattice.iter_mut().zip(&self.empty_weights).for_each(|(share, w)| *share = w * scale);
+        for (&cell, weight) in self.table.cells.iter().zip(&self.weights) {
+            self.lattice[cell as usize] = weight * scale;
+        }
     }
 }
 
@@ -101,17 +106,22 @@ impl Exact for Sufficient<'_> {
 
 impl Model for Sufficient<'_> {
     fn evaluate(&mut self, theta: &[f64]) -> Point {
-        self.lattice.fill(1.0);
+        let all = &mut self.empty_weights;
+        all.fill(1.0);
         for (term, value) in self.terms.iter().zip(theta) {
-            self.lattice[term.mask() as usize] = value.exp();
+            all[term.mask() as usize] = value.exp();
         }
-        multiply_subsets(&mut self.lattice);
+        multiply_subsets(all);
         self.weights.clear();
-        for cells in [&self.table.cells, &self.empty] {
-            self.weights.extend(cells.iter().map(|&cell| self.lattice[cell as usize]));
+        self.weights.extend(self.table.cells.iter().map(|&cell| all[cell as usize]));
+        let mut sums = [0.0; 4];
+        for (weights, flags) in all.chunks_exact_mut(4).zip(self.is_empty.chunks_exact(4)) {
+            for i in 0..4 {
+                weights[i] = if flags[i] { weights[i] } else { 0.0 };
+                sums[i] += weights[i];
+            }
         }
-        let (observed, empty) = self.weights.split_at(self.table.cells.len());
-        let (misfit, total) = weigh(&self.table.counts, observed, empty.iter().sum());
+        let (misfit, total) = weigh(&self.table.counts, &self.weights, sums.iter().sum());
         self.total = total;
         Point { misfit, log_odds: -total.ln() }
     }

@@ -14,8 +14,10 @@ pub const CHAINS: usize = 4;
 /// The error of a mean comes from this many batches of each chain.
 const BATCHES: usize = 5;
 /// Sampling stops when the mean log of the number hidden is known to this share of its spread.
-const PRECISE: f64 = 0.05;
-const MOST_ROUNDS: usize = 8;
+const PRECISE: f64 = 0.04;
+/// It stops anyway after this many rounds, or this many with so many lists that each step is slow.
+const MOST_ROUNDS: (usize, usize) = (14, 3);
+const MANY_LISTS: usize = 8;
 /// A chain forgets its fits when they hold this many numbers.
 const MOST_STORED: usize = 2_000_000;
 
@@ -34,7 +36,9 @@ impl Averager<'_> {
         let round = self.plan.steps.unwrap_or(600 + 15 * self.space.pairs.len());
         let mut chains: Vec<Chain> =
             map_all(0..CHAINS, |number| self.start(number)).into_iter().flatten().collect();
-        for rounds in 1..=if self.plan.steps.is_some() { 1 } else { MOST_ROUNDS } {
+        let is_slow = self.problem.spec.process.lists() >= MANY_LISTS;
+        let most_rounds = if is_slow { MOST_ROUNDS.1 } else { MOST_ROUNDS.0 };
+        for rounds in 1..=if self.plan.steps.is_some() { 1 } else { most_rounds } {
             if self.reports {
                 self.problem.watch.expect(rounds * round * chains.len());
             }

@@ -8,7 +8,7 @@ use crate::population::stratum::Stratum;
 use crate::spec::term::Term;
 use std::collections::HashMap;
 
-/// Screened terms are fitted this many at a time, whatever the number of threads.
+/// After the most promising, terms are fitted this many at a time, whatever the number of threads.
 const BATCH: usize = 2;
 
 impl Searcher<'_> {
@@ -126,7 +126,8 @@ impl Searcher<'_> {
         waiting.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut bar = here.score - self.search.threshold;
         bar = tried[..removals].iter().fold(bar, |bar, (trial, _)| bar.min(trial.score));
-        for batch in waiting.chunks(BATCH) {
+        let (first, later) = waiting.split_at(1);
+        for batch in [first].into_iter().chain(later.chunks(BATCH)) {
             let hopeful = batch.iter().filter(|&&(best, _)| best <= bar || best.is_nan());
             for (i, result) in map_all(hopeful.collect::<Vec<_>>(), |&(_, i)| (i, attempt(i))) {
                 bar = bar.min(result.0.score);

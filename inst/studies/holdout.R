@@ -1,0 +1,18 @@
+# Each 95% interval on the real tables whose size is known. The allowance was chosen on these tables.
+# Tables from one source share people, so the errors are understated.
+
+rows <- each_item(holdout_sets(), function(set) {
+  markov <- ctmc_mse(count ~ ., set$table, set$absorbing)
+  loglinear <- loglinear_mse(count ~ ., set$table, set$absorbing)
+  search <- select_model(markov)
+  average <- average_models(markov, seed = 1)
+  judge(set$size, list(
+    "Markov search, profile" = population_size(search),
+    "Markov search, bootstrap" = population_size(bootstrap_size(search, seed = 1)),
+    "Markov average, no allowance" = population_size(average, allowance = 0),
+    "Markov average" = population_size(average),
+    "log-linear average" = population_size(average_models(loglinear, seed = 1))
+  ))
+})
+
+summarise_judged(rows, "method")
