@@ -5,6 +5,7 @@ NEED := @sh tools/install-deps.sh
 
 export PATH := $(PATH):$(or $(CARGO_HOME),$(HOME)/.cargo)/bin
 export R_LIBS := $(LIBRARY)$(if $(R_LIBS),:$(R_LIBS))
+export CTMCMSE_BASELINE ?= $(CURDIR)/build/baseline
 export CTMCMSE_SHARED_DATA ?= $(wildcard $(CURDIR)/../shared/data)
 
 # Every target shares one cargo target directory, so the dependencies are compiled once.
@@ -45,6 +46,7 @@ test-r: install ## Run the R tests, or the files that match FILTER=regex
 
 bench: install ## Time the package beside its peers, or only PARTS="peers lists ..."
 	$(NEED) bench
+	sh tools/install-baseline.sh 5657db6 "$(CTMCMSE_BASELINE)"
 	Rscript inst/bench/run.R $(PARTS)
 	$(CARGO) bench --workspace --locked --bench kernel
 

@@ -49,6 +49,7 @@ reference:
   - title: Plots and tables for reports
     contents:
       - size_table
+      - methods_text
       - plot_fit
       - plot_results
       - tidiers

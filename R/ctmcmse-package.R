@@ -8,17 +8,17 @@
 #' @section An analysis:
 #' 1. Read the table with [read_lists()] or [list_counts()], and look at it with
 #'    [describe_lists()].
-#' 2. Fit a model with [ctmc_mse()] or [loglinear_mse()].
-#' 3. Choose its interactions with [select_model()].
-#' 4. Get an interval that allows for that choice from [bootstrap_size()] and
-#'    [population_size()].
-#' 5. Check it with [compare_models()] and [size_sensitivity()].
+#' 2. Say how the lists were collected with [ctmc_mse()], or use [loglinear_mse()].
+#' 3. Get the estimate and its interval from [average_models()] and [population_size()].
+#' 4. Check it with [holdout_check()], and against single models with [select_model()],
+#'    [bootstrap_size()], [compare_models()] and [size_sensitivity()].
+#' 5. Report it with [size_table()] and [methods_text()].
 #'
 #' [ctmc_model()] and [simulation_study()] try methods on tables whose truth is known.
 #'
 #' @section Options:
-#' * `ctmcmse.threads`: the threads for large fits, searches and bootstraps. The default is one for
-#'   each core. Results do not depend on it.
+#' * `ctmcmse.threads`: the threads for large fits, searches, averages and bootstraps. The default
+#'   is one for each core. Results do not depend on it.
 #' * `ctmcmse.worker_threads`: the same on each worker of a `future` plan. The default is 1.
 #' * `ctmcmse.progress`: whether long work shows a progress bar. By default it does in an
 #'   interactive session, except while knitting.
@@ -28,7 +28,7 @@
 #' follow the same scheme with `ctmcmse_warning` and `ctmcmse_message`.
 #'
 #' @section Saved results:
-#' Fits, bootstraps, models and studies are plain R data with a format version. They can be saved
+#' Tables, fits, averages, bootstraps, models and studies are plain R data. They can be saved
 #' with [saveRDS()], sent to a worker, and opened by later releases. Use the package's functions
 #' to read them: their elements are not part of the interface.
 #'

@@ -117,7 +117,11 @@ fixed_text <- function(setup) {
 }
 
 setup_title <- function(setup) {
-  features <- c(
+  paste0("Model: ", paste(c(family_name(setup$family), setup_features(setup)), collapse = ", "))
+}
+
+setup_features <- function(setup) {
+  c(
     process_text(setup$process, setup$table$lists), heterogeneity_text(setup$terms),
     if (!is.null(setup$absorbing)) paste(enumerate(setup$absorbing), "absorbing (by pairs)"),
     covariate_text(setup), fixed_text(setup),
@@ -128,7 +132,6 @@ setup_title <- function(setup) {
       paste(count_of(strata_count(setup), "stratum", "strata"), sharing_text[[setup$common]])
     }
   )
-  paste0("Model: ", paste(c(family_name(setup$family), features), collapse = ", "))
 }
 
 natural_coefficients <- function(fit, level) {

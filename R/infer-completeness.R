@@ -15,10 +15,7 @@
 #' @examples
 #' list_completeness(ctmc_mse(count ~ . + gp:wards + hospital:death, stroke, absorbing = "death"))
 list_completeness <- function(x, level = 0.95, by = NULL, ...) {
-  fit <- if (inherits(x, c("ctmcmse_bootstrap", "ctmcmse_average"))) opened(x)$fit else x
-  if (!inherits(fit, "ctmcmse_fit")) {
-    stop_argument("x", "a fit, an average or a bootstrap from ctmcmse", environment())
-  }
+  fit <- fit_behind(x)
   sizes <- population_size(x, level, ..., by = by)
   setup <- fit$setup
   grouping <- new_grouping(setup, by, environment())

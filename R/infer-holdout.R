@@ -28,12 +28,9 @@
 #' @examples
 #' holdout_check(select_model(ctmc_mse(count ~ ., stroke, absorbing = "death")))
 holdout_check <- function(x, level = 0.95, ...) {
-  fit <- if (inherits(x, c("ctmcmse_bootstrap", "ctmcmse_average"))) opened(x)$fit else x
-  if (!inherits(fit, "ctmcmse_fit")) {
-    stop_argument("x", "a fit, an average or a bootstrap from ctmcmse", environment())
-  }
+  fit <- fit_behind(x)
   level <- check_level(level)
-  lists <- opened(fit)$setup$table$lists
+  lists <- fit$setup$table$lists
   bar <- new_progress("Checking")
   on.exit(bar$clear())
   table <- stack_rows(lapply(seq_along(lists), function(j) {

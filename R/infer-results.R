@@ -88,6 +88,15 @@ result_sizes <- function(x, level, method = NULL, facts = result_facts(x)) {
   known_statuses(plain_frame(columns, names(columns)))
 }
 
+# The fit that `x` is, or was made from.
+fit_behind <- function(x, call = rlang::caller_env()) {
+  fit <- if (inherits(x, c("ctmcmse_bootstrap", "ctmcmse_average"))) opened(x, call)$fit else x
+  if (!inherits(fit, "ctmcmse_fit")) {
+    stop_argument("x", "a fit, an average or a bootstrap from ctmcmse", call)
+  }
+  opened(fit, call)
+}
+
 # For a caller that gives the caution about a search in its own way.
 quiet_sizes <- function(x, level, method = NULL) {
   suppressMessages(if (is.null(method)) population_size(x, level) else population_size(x, level, method),

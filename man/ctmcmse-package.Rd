@@ -16,11 +16,11 @@ log-linear model beside it.
 \enumerate{
 \item Read the table with \code{\link[=read_lists]{read_lists()}} or \code{\link[=list_counts]{list_counts()}}, and look at it with
 \code{\link[=describe_lists]{describe_lists()}}.
-\item Fit a model with \code{\link[=ctmc_mse]{ctmc_mse()}} or \code{\link[=loglinear_mse]{loglinear_mse()}}.
-\item Choose its interactions with \code{\link[=select_model]{select_model()}}.
-\item Get an interval that allows for that choice from \code{\link[=bootstrap_size]{bootstrap_size()}} and
-\code{\link[=population_size]{population_size()}}.
-\item Check it with \code{\link[=compare_models]{compare_models()}} and \code{\link[=size_sensitivity]{size_sensitivity()}}.
+\item Say how the lists were collected with \code{\link[=ctmc_mse]{ctmc_mse()}}, or use \code{\link[=loglinear_mse]{loglinear_mse()}}.
+\item Get the estimate and its interval from \code{\link[=average_models]{average_models()}} and \code{\link[=population_size]{population_size()}}.
+\item Check it with \code{\link[=holdout_check]{holdout_check()}}, and against single models with \code{\link[=select_model]{select_model()}},
+\code{\link[=bootstrap_size]{bootstrap_size()}}, \code{\link[=compare_models]{compare_models()}} and \code{\link[=size_sensitivity]{size_sensitivity()}}.
+\item Report it with \code{\link[=size_table]{size_table()}} and \code{\link[=methods_text]{methods_text()}}.
 }
 
 \code{\link[=ctmc_model]{ctmc_model()}} and \code{\link[=simulation_study]{simulation_study()}} try methods on tables whose truth is known.
@@ -29,8 +29,8 @@ log-linear model beside it.
 \section{Options}{
 
 \itemize{
-\item \code{ctmcmse.threads}: the threads for large fits, searches and bootstraps. The default is one for
-each core. Results do not depend on it.
+\item \code{ctmcmse.threads}: the threads for large fits, searches, averages and bootstraps. The default
+is one for each core. Results do not depend on it.
 \item \code{ctmcmse.worker_threads}: the same on each worker of a \code{future} plan. The default is 1.
 \item \code{ctmcmse.progress}: whether long work shows a progress bar. By default it does in an
 interactive session, except while knitting.
@@ -45,7 +45,7 @@ follow the same scheme with \code{ctmcmse_warning} and \code{ctmcmse_message}.
 
 \section{Saved results}{
 
-Fits, bootstraps, models and studies are plain R data with a format version. They can be saved
+Tables, fits, averages, bootstraps, models and studies are plain R data. They can be saved
 with \code{\link[=saveRDS]{saveRDS()}}, sent to a worker, and opened by later releases. Use the package's functions
 to read them: their elements are not part of the interface.
 }

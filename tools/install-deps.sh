@@ -21,8 +21,8 @@ components=""
 for job; do
   case $job in
     run) ;;
-    bench) packages="$packages expm" ;;
-    test) packages="$packages $(described Suggests)" ;;
+    bench) packages="$packages expm VGAM data.table" ;;
+    test) packages="$packages $(described Suggests)" commands="$commands pandoc:pandoc" ;;
     docs) packages="$packages roxygen2 pkgload" ;;
     lint) packages="$packages lintr $(described Suggests)" components="clippy rustfmt" ;;
     check)

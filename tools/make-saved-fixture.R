@@ -14,6 +14,12 @@ results <- list(
   strata = ctmc_mse(count ~ . + L1:L2, strata, "L3", by = ~area, common = "interactions"),
   search = search,
   bootstrap = bootstrap_size(search, 20, seed = 1),
+  table = list_counts(strata, strata = "area"),
+  frailty = ctmc_mse(count ~ . + hospital:death + hospital:wards, stroke, "death",
+                     heterogeneity = "gamma"),
+  covariates = loglinear_mse(count ~ ., strata, covariates = list(L1 = ~area)),
+  ranges = ctmc_mse(count ~ ., transform(stroke, count = ifelse(count < 5, "1-4", count))),
+  average = average_models(ctmc_mse(count ~ ., strata, "L3", by = ~area), max_order = 2, seed = 1),
   model = process,
   study = simulation_study(process, 500, list(plain = function(x) ctmc_mse(count ~ ., x)), 5, 1)
 )

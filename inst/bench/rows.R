@@ -12,17 +12,12 @@ time_forms <- function(n) {
   histories <- do.call(paste0, stroke[1:5])[rows]
   ids <- lapply(people, function(on) which(on == 1))
   stratified <- cbind(people, area = sample(letters, n, replace = TRUE))
-  path <- tempfile(fileext = ".csv")
-  on.exit(unlink(path))
-  lines <- do.call(paste, c(stroke[1:5], sep = ","))[rows]
-  writeLines(c(paste(names(people), collapse = ","), lines), path)
   c(
     "0 and 1" = once(list_counts(people)),
     "yes and no" = once(list_counts(words)),
     "26 strata" = once(list_counts(stratified)),
     "histories" = once(list_counts(histories)),
-    "vectors of IDs" = once(list_counts(ids)),
-    "CSV file" = once(read_lists(path))
+    "vectors of IDs" = once(list_counts(ids))
   )
 }
 

@@ -1,16 +1,17 @@
-# Runs the benchmarks, or those named as arguments: peers, lists, strata, tables, rows.
+# Runs the benchmarks, or those named as arguments.
 
 library(ctmcmse)
 options(ctmcmse.threads = 2, width = 160)
 
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
-for (file in c("timing.R", "baselines.R", "peers.R", "scale.R", "rows.R")) {
+for (file in c("timing.R", "baselines.R", "peers.R", "jobs.R", "sparse.R", "scale.R", "rows.R")) {
   source(file.path(dirname(script), file))
 }
 
 benches <- list(
-  peers = bench_peers, lists = bench_lists, strata = bench_strata, tables = bench_tables,
-  rows = bench_rows
+  peers = bench_peers, sparse = bench_sparse, heterogeneity = bench_heterogeneity,
+  average = bench_average, covariates = bench_covariates, file = bench_file, lists = bench_lists,
+  strata = bench_strata, tables = bench_tables, rows = bench_rows
 )
 wanted <- commandArgs(trailingOnly = TRUE)
 for (name in if (length(wanted) > 0) match.arg(wanted, names(benches), TRUE) else names(benches)) {

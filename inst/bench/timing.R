@@ -20,6 +20,27 @@ seconds <- function(..., batches = 9) {
   times
 }
 
+# Runs a job once on `data` in a new R process. The peak memory includes R and the data.
+in_new_process <- function(job, data, threads = 1, library = NULL) {
+  worker <- parallel::makePSOCKcluster(1)
+  on.exit(parallel::stopCluster(worker))
+  parallel::clusterExport(worker, "peak_memory")
+  measure <- function(job, data, threads, library) {
+    library("ctmcmse", lib.loc = library)
+    options(ctmcmse.threads = threads)
+    before <- peak_memory()
+    time <- system.time(value <- eval(job, list(data = data), globalenv()))
+    list(seconds = time[["elapsed"]], memory = peak_memory(), before = before,
+         value = if (is.numeric(value)) value)
+  }
+  environment(measure) <- globalenv()
+  parallel::clusterCall(worker, measure, job, data, threads, library)[[1]]
+}
+
+show_cost <- function(cost) {
+  sprintf("%s, peak %.0f MiB (%.0f before)", show_seconds(cost$seconds), cost$memory, cost$before)
+}
+
 on_threads <- function(threads, job) {
   function() {
     old <- options(ctmcmse.threads = threads)
@@ -55,10 +76,11 @@ full_table <- function(k) {
 published_table <- function(name) {
   path <- file.path(Sys.getenv("CTMCMSE_SHARED_DATA"), paste0(name, ".csv"))
   if (file.exists(path)) {
-    return(utils::read.csv(path))
+    table <- utils::read.csv(path)
+    return(table[seq_len(match("count", names(table)))])
   }
-  if (has_peer("SparseMSE")) {
-    name <- c(uk_slavery_5 = "UKdat_5", uk_slavery_6 = "UKdat", new_orleans_8 = "NewOrl")[[name]]
+  name <- unname(c(uk_slavery_5 = "UKdat_5", uk_slavery_6 = "UKdat", new_orleans_8 = "NewOrl")[name])
+  if (has_peer("SparseMSE") && !is.na(name)) {
     store <- new.env()
     utils::data(list = name, package = "SparseMSE", envir = store)
     table <- as.data.frame(store[[name]])

@@ -34,3 +34,13 @@ show_table <- function(..., left = 1) {
   table <- data.frame(..., check.names = FALSE)
   knitr::kable(table, row.names = FALSE, align = ifelse(seq_along(table) <= left, "l", "r"))
 }
+
+# The summary that `make studies` wrote for a study.
+study_result <- function(name) {
+  utils::read.csv(system.file("studies", "results", paste0(name, ".csv"), package = "ctmcmse"))
+}
+
+# A study's coverage, with its Monte Carlo error in points.
+covers <- function(rows) {
+  paste0(percent(rows$coverage, 1), " (", number(100 * rows$coverage_mcse, 1), ")")
+}
