@@ -2,15 +2,16 @@
 
 # Warns of the cautions that leave the user without a sound estimate.
 announce <- function(fit) {
-  setup <- fit$setup
-  if (any(fit$result$status != "ok") || setup$process$entry || !is.null(setup$covariates) ||
-        any(is_loose(fit)) || !is.null(fit$search)) {
-    for (caution in fit_cautions(fit)) {
-      is_note <- caution$cause[1] %in% c("boundary", "heterogeneity")
-      if (!is_note) warn_ctmcmse(caution$cause, caution$text)
-    }
+  for (caution in if (may_need_caution(fit)) fit_cautions(fit)) {
+    is_note <- caution$cause[1] %in% c("boundary", "heterogeneity")
+    if (!is_note) warn_ctmcmse(caution$cause, caution$text)
   }
   fit
+}
+
+may_need_caution <- function(fit) {
+  any(fit$result$status != "ok", fit$setup$process$entry, !is.null(fit$setup$covariates),
+      !is.null(fit$search)) || any(is_loose(fit))
 }
 
 fit_cautions <- function(fit) {
@@ -23,7 +24,8 @@ fit_cautions <- function(fit) {
 # The strata whose log odds are uncertain enough that their profile may have no upper limit.
 is_loose <- function(fit) {
   rows <- seq_along(fit$result$seen) * (length(fit$setup$terms) + 1)
-  variance <- if (length(fit$result$shared) > 0) row_variances(fit, rows) else within_entries(fit, rows)
+  shares <- length(fit$result$shared) > 0
+  variance <- if (shares) row_variances(fit, rows) else within_entries(fit, rows)
   is.finite(fit$result$hidden) & fit$result$hidden > 0 & variance > 1
 }
 

@@ -74,7 +74,7 @@ two_list_table <- function(formula, data, by, call) {
 
 #' @rdname chapman_size
 #' @export
-population_size.ctmcmse_chapman <- function(x, level = 0.95, method = "log", ...) {
+population_size.ctmcmse_chapman <- function(x, level = 0.95, method = "log", ...) { # nolint
   check_dots(...)
   z <- stats::qnorm((1 + c(-1, 1) * check_level(level)) / 2)
   sizes <- chapman_moments(opened(x))
@@ -124,12 +124,12 @@ chapman_cautions <- function(x) {
 }
 
 #' @export
-result_facts.ctmcmse_chapman <- function(x) {
+result_facts.ctmcmse_chapman <- function(x) { # nolint: object_name_linter.
   list(kind = "Chapman", terms = "none", methods = c("log", "wald"))
 }
 
 #' @export
-result_cautions.ctmcmse_chapman <- function(x) {
+result_cautions.ctmcmse_chapman <- function(x) { # nolint: object_name_linter.
   unname(chapman_cautions(opened(x)))
 }
 

@@ -50,7 +50,8 @@ coefficient_table <- function(fit) {
   size <- length(setup$terms) + 1
   strata <- seq_along(result$seen)
   common <- is_common(setup) & is_stratified(fit)
-  has_intercept <- setup$family == "loglinear" && is.null(c(setup$covariates$scale, setup$table$upper))
+  has_intercept <- setup$family == "loglinear" &&
+    is.null(c(setup$covariates$scale, setup$table$upper))
   own <- c(if (has_intercept) size, which(!common))
   position <- c(rep(own, length(strata)), which(common))
   stratum <- c(rep(strata, each = length(own)), rep(NA, sum(common)))

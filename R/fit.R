@@ -56,8 +56,8 @@
 #' | `failed` | no convergence | estimate `NA`; a warning |
 #'
 #' An unidentified fit keeps its estimate if that is the same all along the ridge. A coefficient
-#' that the data do not determine is `NA`. If the estimate is finite but its 95% profile interval has
-#' no upper limit, a warning says that the data give only a lower limit.
+#' that the data do not determine is `NA`. If the estimate is finite but its 95% profile interval
+#' has no upper limit, a warning says that the data give only a lower limit.
 #'
 #' @section Limits:
 #' From 2 to 20 lists, 2,000 terms and 10,000 strata. With \eqn{k} lists, \eqn{p} terms and \eqn{s}

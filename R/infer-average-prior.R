@@ -42,15 +42,7 @@ prior_forms <- function(forms, setup, call) {
   forms <- forms %||% default_forms[[setup$family]]
   codes <- c(none = 0L, if (setup$family == "markov") frailty_terms[1:2] else
     c(tally_terms["darroch"], frailty_terms["normal"]))
-  form <- if (is.list(forms)) as.character(forms[["form"]])
-  is_sound <- function(x) is_rate_vector(x) && length(x) == length(form)
-  if (length(form) == 0 || !all(form %in% names(codes)) || !is_sound(forms[["weight"]]) ||
-        !is_sound(forms[["variance"]]) || any(forms$weight == 0, forms$variance > 20)) {
-    stop_argument("prior$heterogeneity", paste0(
-      "\"none\", or a data frame with a `form` (", enumerate(quote_text(names(codes)), "or"),
-      "), a `variance` from 0 to 20 and a positive `weight` in each row"
-    ), call)
-  }
+  form <- check_forms(forms, names(codes), call)
   variance <- as.numeric(forms$variance)
   list(form = form, variance = variance, weight = forms$weight / sum(forms$weight),
        code = unname(codes[form]) * (variance > 0),
@@ -60,4 +52,18 @@ prior_forms <- function(forms, setup, call) {
 form_labels <- function(forms) {
   ifelse(forms$code == 0L, ifelse(forms$form == "as fixed", forms$form, "none"),
          paste(forms$form, signif(forms$variance, 3)))
+}
+
+# Gives the name of each form.
+check_forms <- function(forms, known, call) {
+  form <- if (is.list(forms)) as.character(forms[["form"]])
+  is_sound <- function(name) is_rate_vector(forms[[name]]) && length(forms[[name]]) == length(form)
+  complete <- length(form) > 0 && all(form %in% known, is_sound("weight"), is_sound("variance"))
+  if (!complete || any(forms$weight == 0, forms$variance > 20)) {
+    stop_argument("prior$heterogeneity", paste0(
+      "\"none\", or a data frame with a `form` (", enumerate(quote_text(known), "or"),
+      "), a `variance` from 0 to 20 and a positive `weight` in each row"
+    ), call)
+  }
+  form
 }

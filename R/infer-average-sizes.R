@@ -6,7 +6,7 @@
 #' The estimate is the median of the posterior, with the allowance, and the interval has equal
 #' tails. `se` is its standard deviation. The medians of groups need not add up to the total's.
 #' @export
-population_size.ctmcmse_average <- function(x, level = 0.95, method = "average", ...,
+population_size.ctmcmse_average <- function(x, level = 0.95, method = "average", ..., # nolint
                                             allowance = x$allowance, by = NULL) {
   check_dots(...)
   average <- opened(x)
@@ -25,7 +25,8 @@ average_sizes <- function(drawn, level) {
 
 batches <- 20
 
-# Draws of the number `hidden`, with a column for each row of the `grouping`, and each draw's `batch`.
+# Draws of the number `hidden`, with a column for each row of the `grouping`, and each draw's
+# `batch`.
 average_draws <- function(average, allowance, by = NULL, call = NULL) {
   setup <- average$fit$setup
   grouping <- new_grouping(setup, by, call)
@@ -62,10 +63,11 @@ unit_seen <- function(setup, grouping, by_stratum) {
   unname(rowsum(setup$covariates$count, unit[setup$covariates$row])[, 1])
 }
 
-# The stored draws by batch, shuffled within each, so that separate strata are independent. A chain's
-# batch is a stretch of it, and an enumeration's is spread over all its models.
+# The stored draws by batch, shuffled within each, so that separate strata are independent. A
+# chain's batch is a stretch of it, and an enumeration's is spread over all its models.
 batched_rows <- function(stored, sampled) {
-  batch <- if (sampled) rep(seq_len(batches), each = stored / batches) else seq_len(stored) %% batches
+  stretches <- rep(seq_len(batches), each = stored / batches)
+  batch <- if (sampled) stretches else seq_len(stored) %% batches
   order(batch, stats::runif(stored))
 }
 

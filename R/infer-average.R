@@ -33,13 +33,15 @@
 #'
 #' People are alike with probability one half. The other half is spread evenly over a gamma frailty
 #' of variance 1/8, 1/4, 1/2 or 1, and a lognormal of variance 0.13, 0.35 or 0.9. In a log-linear
-#' model it is spread over Darroch's form, with 1/8, 1/4, 1/2 or 1 as its coefficient and `variance`.
+#' model it is spread over Darroch's form, with 1/8, 1/4, 1/2 or 1 as its coefficient and
+#' `variance`.
 #'
 #' @section Computation:
 #' Each model's posterior is taken as normal at its mode (Laplace's approximation), and the number
 #' hidden as negative binomial given the coefficients. Up to 4,000 models are all weighed, which
 #' covers four lists. A larger space is sampled by four Metropolis chains, until the average is
-#' precise or a limit is reached, which is lower with eight or more lists. `summary()` gives the Monte Carlo error of each limit.
+#' precise or a limit is reached, which is lower with eight or more lists. `summary()` gives the
+#' Monte Carlo error of each limit.
 #'
 #' A warning says when the chains have not settled, and when the overlaps are so few that the priors
 #' set the upper limit. The result depends on the seed alone. With a [future::plan()], separate
@@ -97,7 +99,8 @@ averaged_terms <- function(fit, keep, call) {
     ))
   }
   free <- terms[!(terms > 0L & is_interaction(terms)) & !is_heterogeneity(terms)]
-  held <- setup$fixed_terms[!is_class_effect(setup$fixed_terms) & !is_class_share(setup$fixed_terms)]
+  held <-
+    setup$fixed_terms[!is_class_effect(setup$fixed_terms) & !is_class_share(setup$fixed_terms)]
   sort_terms(c(free, held, kept_terms(keep, setup, call)))
 }
 
@@ -122,7 +125,8 @@ new_average <- function(fit, plan, allowance) {
   }
   new_result(list(
     fit = fit, plan = plan, allowance = allowance,
-    centres = matrix(gather("centres"), ncol = units), spreads = matrix(gather("spreads"), ncol = units),
+    centres = matrix(gather("centres"), ncol = units),
+    spreads = matrix(gather("spreads"), ncol = units),
     posteriors = lapply(posteriors, function(one) one[!names(one) %in% c("centres", "spreads")])
   ), "ctmcmse_average")
 }
@@ -150,7 +154,8 @@ average_cautions <- function(average) {
     },
     unsettled = if (any(restless)) {
       c(paste0("The chains have not settled", where(restless), ", so the interval may change with ",
-               "the seed."), paste0("Give more `steps` than ", format_number(max(each("steps"))), "."))
+               "the seed."),
+        paste0("Give more `steps` than ", format_number(max(each("steps"))), "."))
     },
     unweighed = if (sum(each("failed")) > 0.01 * sum(each("fitted"))) {
       paste(count_of(sum(each("failed")), "model"), "could not be fitted, and so had no weight.")

@@ -20,7 +20,8 @@ population_size.ctmcmse_bootstrap <- function(x, level = 0.95, method = NULL, ..
   for (row in which(is.finite(sizes$estimate))) {
     strata <- rowsum(units$sizes[sets[[row]], , drop = FALSE], units$grouping$stratum[sets[[row]]])
     draws <- stats::na.omit(colSums(strata))
-    at <- if (method == "percentile") tails else shift_tails(tails, draws, sizes$estimate[row], skews[row])
+    at <- tails
+    if (method != "percentile") at <- shift_tails(tails, draws, sizes$estimate[row], skews[row])
     limits[row, ] <- stats::quantile(draws, at, names = FALSE)
     if (method == "percentile" && nrow(strata) > 1) {
       limits[row, ] <- sum_limits(strata, sizes$estimate[row], tails, limits[row, ])
@@ -53,14 +54,16 @@ sum_limits <- function(strata, estimate, tails, limits) {
     # Some stratum is unbounded in most replicates, which must not carry the lower limit away.
     finite <- t(apply(strata, 1, function(x) {
       known <- is.finite(x)
-      replace(x, !known, if (any(known)) ifelse(is.na(x[!known]), stats::median(x[known]), max(x[known])) else NA)
+      stand_in <- if (any(known)) ifelse(is.na(x[!known]), stats::median(x[known]), max(x[known]))
+      replace(x, !known, stand_in %||% NA)
     }))
     spreads <- apply(finite, 1, stats::sd)
     weight <- 1 - sum(spreads^2) / sum(spreads)^2
     if (is.finite(weight)) {
       bias <- (stats::median(colSums(finite)) / estimate)^weight
       ends <- stats::quantile(colSums(finite), tails, names = FALSE)
-      limits <- c(ends[1] / max(bias, bias^2), max(ends[2], limits[2], na.rm = TRUE) / min(bias, bias^2))
+      limits <- c(ends[1] / max(bias, bias^2),
+                  max(ends[2], limits[2], na.rm = TRUE) / min(bias, bias^2))
     }
   }
   c(min(limits[1], estimate), max(limits[2], estimate))
@@ -68,7 +71,8 @@ sum_limits <- function(strata, estimate, tails, limits) {
 
 check_jackknife <- function(fit, method, call) {
   if (method == "bca" && !(is.null(fit$setup$covariates) && is.null(fit$setup$table$upper))) {
-    stop_argument("method", "\"percentile\" or \"bc\" with covariates or counts within limits", call)
+    stop_argument("method", "\"percentile\" or \"bc\" with covariates or counts within limits",
+                  call)
   }
 }
 

@@ -49,8 +49,7 @@ simulated_p <- function(fit, replicates, seed) {
   (1 + sum(deviances >= stats::deviance(fit) - 1e-6 | is.na(deviances))) / (1 + replicates)
 }
 
-# What a printed fit says of its test. A few tables show that most fits are not poor. A large model
-# is left to `goodness_of_fit()`.
+# What a printed fit says of its test. A large model is left to `goodness_of_fit()`.
 misfit_note <- function(fit) {
   if (stats::df.residual(fit) == 0) {
     return("The model has as many parameters as cells, so the data cannot check it.")
@@ -62,13 +61,16 @@ misfit_note <- function(fit) {
   if (simulated && setup_size(fit$setup) > 2^16) {
     return("The fit to the cells has not been tested: see `goodness_of_fit()`.")
   }
-  p <- if (simulated) simulated_p(fit, 19, 1) else chi_squared_p(fit)
-  if (simulated && isTRUE(p <= 0.1)) {
-    p <- simulated_p(fit, if (setup_size(fit$setup) > 2^11) 199 else 999, 1)
-  }
+  p <- if (simulated) staged_simulated_p(fit) else chi_squared_p(fit)
   if (isTRUE(p < 0.01)) {
     paste0("The model fits the cells poorly (", if (simulated) "simulated ", "deviance test, p ",
            if (p < 0.001) "< 0.001" else paste("=", signif(p, 1)),
            "), so its estimate and interval should not be relied on.")
   }
+}
+
+# A few tables show that most fits are not poor.
+staged_simulated_p <- function(fit) {
+  p <- simulated_p(fit, 19, 1)
+  if (isTRUE(p <= 0.1)) simulated_p(fit, if (setup_size(fit$setup) > 2^11) 199 else 999, 1) else p
 }

@@ -41,7 +41,8 @@ parts_of <- function(stratum, group) {
   unit - unname(vapply(split(unit, stratum), min, 0L))[stratum] + 1L
 }
 
-# For a result that is slow to repeat: a part for each combination of the covariates with few values.
+# For a result that is slow to repeat: a part for each combination of the covariates with few
+# values.
 with_usual_parts <- function(setup) {
   covariates <- setup$covariates
   if (!is.null(covariates)) {
@@ -61,13 +62,18 @@ unit_data <- function(setup, stratum) {
   plain_frame(as.list(columns), as.character(names(columns)), length(stratum))
 }
 
-group_values <- function(data, by, call) {
+group_formula <- function(by, call) {
   if (is_name_vector(by) && length(by) > 0) {
     by <- new_formula(call("~", chain_calls("+", by)))
   }
   if (!inherits(by, "formula") || length(by) != 2 || length(all.vars(by)) == 0) {
     stop_argument("by", "a one-sided formula such as `~ sex`, or names of columns", call)
   }
+  by
+}
+
+group_values <- function(data, by, call) {
+  by <- group_formula(by, call)
   unknown <- setdiff(all.vars(by), names(data))
   is_constant <- function(name) {
     name != deparse1(by[[2]]) && is.numeric(get0(name, environment(by) %||% globalenv()))

@@ -21,9 +21,10 @@
 #' @param level The confidence level.
 #' @param ... Passed to [population_size()], such as `method` or `allowance`.
 #' @return A data frame of class `ctmcmse_holdout`, with a row for each `list`: its true `size`; how
-#'   many of its people are `observed` on the others; the `estimate`, `lower` and `upper`; whether the
-#'   truth is `covered`; and the `status`, `level` and `method`. For a list that cannot be checked,
-#'   `covered` is `NA` and the `note` says why. An analysis that gives no interval has not covered.
+#'   many of its people are `observed` on the others; the `estimate`, `lower` and `upper`; whether
+#'   the truth is `covered`; and the `status`, `level` and `method`. For a list that cannot be
+#'   checked, `covered` is `NA` and the `note` says why. An analysis that gives no interval has not
+#'   covered.
 #' @export
 #' @examples
 #' holdout_check(select_model(ctmc_mse(count ~ ., stroke, absorbing = "death")))
@@ -112,7 +113,8 @@ repeat_analysis <- function(x, fit, j) {
     result <- run_search(result, replace(rules, "keep", list(within$recode(rules$keep))))
   }
   if (inherits(x, "ctmcmse_bootstrap")) {
-    result <- bootstrap_size(result, ncol(x$replicates$estimate), x$seed, x$type, x$method, x$searched)
+    result <- bootstrap_size(result, ncol(x$replicates$estimate), x$seed, x$type, x$method,
+                             x$searched)
   }
   result
 }

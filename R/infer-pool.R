@@ -55,7 +55,8 @@ pooled_tables <- function(results, by, call) {
   }
   tables <- lapply(results, function(x) {
     drawn <- inherits(x, c("ctmcmse_bootstrap", "ctmcmse_average"))
-    options <- c(if (inherits(x, "ctmcmse_fit")) list(method = "log"), if (!is.null(by)) list(by = by))
+    options <- c(if (inherits(x, "ctmcmse_fit")) list(method = "log"),
+                 if (!is.null(by)) list(by = by))
     sizes <- if (is.data.frame(x)) x else do.call(population_size, c(list(x), options))
     width <- log((sizes$upper - sizes$observed) / (sizes$lower - sizes$observed))
     implied <- drawn & is.finite(width)

@@ -84,17 +84,17 @@ rcapture_limits <- function(x) {
 }
 
 #' @export
-result_facts.ctmcmse_rcapture <- function(x) {
+result_facts.ctmcmse_rcapture <- function(x) { # nolint: object_name_linter.
   list(kind = "Rcapture", terms = x$terms, scores = x$scores)
 }
 
 #' @export
-result_cautions.ctmcmse_rcapture <- function(x) {
+result_cautions.ctmcmse_rcapture <- function(x) { # nolint: object_name_linter.
   if (grepl("\\b(Chao|LB)\\b", x$terms)) "Chao's model estimates a lower bound for the size."
 }
 
 #' @export
-population_size.ctmcmse_rcapture <- function(x, level = 0.95, method, ...) {
+population_size.ctmcmse_rcapture <- function(x, level = 0.95, method, ...) { # nolint
   limits <- x$limits
   matched <- isTRUE(all.equal(limits$level, level))
   notes <- c(x$verdict$note, if (!is.null(limits)) rcapture_limit_note(limits, matched))

@@ -99,7 +99,8 @@ fit_behind <- function(x, call = rlang::caller_env()) {
 
 # For a caller that gives the caution about a search in its own way.
 quiet_sizes <- function(x, level, method = NULL) {
-  suppressMessages(if (is.null(method)) population_size(x, level) else population_size(x, level, method),
+  size <- function(...) population_size(x, level, ...)
+  suppressMessages(if (is.null(method)) size() else size(method),
                    "ctmcmse_message_ignores_search")
 }
 

@@ -5,8 +5,8 @@ follows_search <- function(fit) {
   !is.null(fit$search) || isTRUE(fit$lost_search)
 }
 
-# `new` was derived from `old`. The search still stands behind it if it is the same model of the same
-# data.
+# `new` was derived from `old`. The search still stands behind it if it is the same model of the
+# same data.
 carry_search <- function(old, new) {
   if (!follows_search(old) || !inherits(new, "ctmcmse_fit")) {
     return(new)
@@ -47,11 +47,14 @@ veto_caution <- function(fit) {
   if (length(vetoed) == 0) {
     return(NULL)
   }
-  strata <- sort(unique(record$vetoes$strata[rep(seq_along(score), record$vetoes$lengths) %in% vetoed]))
+  strata <-
+    sort(unique(record$vetoes$strata[rep(seq_along(score), record$vetoes$lengths) %in% vetoed]))
   best <- vetoed[which.min(score[vetoed])]
-  names <- paste0(backtick(stratum_labels(fit)), " (", count_of(fit$result$seen, "person", "people"), ")")
+  names <- paste0(backtick(stratum_labels(fit)), " (",
+                  count_of(fit$result$seen, "person", "people"), ")")
   list(list(cause = "veto", text = c(
-    paste0("The search ruled out ", count_of(length(vetoed), "better model"), " for every stratum, ",
+    paste0("The search ruled out ", count_of(length(vetoed), "better model"),
+           " for every stratum, ",
            "because ", enumerate(names[strata]), " could not support ",
            if (length(vetoed) == 1) "it." else "them."),
     paste0("The best has the terms ", model_labels(record$models, fit$setup$table$lists)[best],

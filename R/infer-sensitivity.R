@@ -16,8 +16,8 @@
 #' @inheritParams population_size
 #' @return A data frame of class `ctmcmse_sensitivity`, with a row for each value: the
 #'   `coefficient`, its `value`, the columns of [population_size()], the `deviance`, and the value
-#'   on its `natural` scale. Where the deviance barely changes, the data cannot choose between the values. With strata the rows are
-#'   of the total.
+#'   on its `natural` scale. Where the deviance barely changes, the data cannot choose between the
+#'   values. With strata the rows are of the total.
 #' @export
 #' @examples
 #' fit <- ctmc_mse(count ~ . + gp:wards + hospital:death, stroke, absorbing = "death", exit = TRUE)

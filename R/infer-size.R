@@ -129,7 +129,8 @@ partial_sums <- function(grouping, fit, partial) {
   if (partial) {
     sized <- is.finite(fit$result$hidden[grouping$stratum])
     grouping$whole <- grouping$sets
-    grouping$sets <- lapply(grouping$sets, function(set) if (any(sized[set])) set[sized[set]] else set)
+    grouping$sets <- lapply(grouping$sets,
+                            function(set) if (any(sized[set])) set[sized[set]] else set)
   }
   grouping
 }

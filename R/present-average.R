@@ -51,14 +51,14 @@ average_notes <- function(average) {
 }
 
 #' @export
-result_facts.ctmcmse_average <- function(x) {
+result_facts.ctmcmse_average <- function(x) { # nolint: object_name_linter.
   list(kind = paste(opened(x)$fit$setup$family, "average"), terms = "averaged", methods = "average")
 }
 
 #' @export
-result_cautions.ctmcmse_average <- function(x) {
+result_cautions.ctmcmse_average <- function(x) { # nolint: object_name_linter.
   c(vapply(average_cautions(x), paste, "", collapse = " ", USE.NAMES = FALSE),
-    if (x$allowance == 0) "The interval has no allowance for dependence that the table cannot show.")
+    if (x$allowance == 0) "The interval has no allowance for dependence that no table can show.")
 }
 
 #' @rdname average_methods
@@ -91,7 +91,8 @@ average_weights <- function(what, average) {
       models = list(terms = model_labels(one$models, lists),
                     heterogeneity = form_labels(forms)[one$model_forms],
                     weight = one$model_weights, estimate = seen + one$model_hidden),
-      heterogeneity = list(form = form_labels(forms), prior = forms$weight, weight = one$form_weights),
+      heterogeneity = list(form = form_labels(forms), prior = forms$weight,
+                           weight = one$form_weights),
       scales = list(interaction_sd = average$plan$prior$interaction_sd, weight = one$scale_weights)
     )
     c(if (separate) list(stratum = rep(label, length(table$weight))), table)

@@ -1,7 +1,7 @@
 #' Compare results, Rcapture's included
 #'
-#' Puts fits, bootstraps, averages and the results of Rcapture's `closedp*` functions into one table, ranked
-#' by AIC.
+#' Puts fits, bootstraps, averages and the results of Rcapture's `closedp*` functions into one
+#' table, ranked by AIC.
 #'
 #' AICs can be ranked only if they come from the same people, in the same cells, under the same
 #' likelihood. Anything else is an error, unless `rank = FALSE`. For example, a log-linear fit

@@ -30,12 +30,14 @@ methods_text <- function(x, level = 0.95) {
            enumerate(setup$table$lists, most = 20), "), with ", model, "."),
     if (length(features) > 0) paste0("Its settings were: ", paste(features, collapse = "; "), "."),
     if (is_average) average_methods_text(x, level) else fit_methods_text(x, fit, level),
-    "We took records to be linked without error, and everyone on a list to belong to the population.",
+    "We took records to be linked without error,",
+    "and everyone on a list to belong to the population.",
     paste0("We used ctmcmse ", version, " (The ctmcmse developers, 2026) in R ", getRversion(), ".")
   )
   references <- vapply(utils::citation("ctmcmse"), format, "", style = "text")
   references <- gsub("[_\u201c\u201d]", "", one_line(references))
-  structure(c(paste(sentences, collapse = " "), unname(references)[c(setup$family == "markov", TRUE)]),
+  structure(c(paste(sentences, collapse = " "),
+              unname(references)[c(setup$family == "markov", TRUE)]),
             class = "ctmcmse_text")
 }
 
@@ -53,11 +55,13 @@ average_methods_text <- function(average, level) {
     if (length(over) > 0) paste0("We took a Bayesian average over ", enumerate(over), "."),
     if (kept != "none") paste0("Every model had ", kept, "."),
     paste0("The priors were 1/N for the size, normal with mean ", plan$prior$rate_mean,
-           " and standard deviation ", plan$prior$rate_sd, " for main effects, and normal with mean ",
+           " and standard deviation ", plan$prior$rate_sd,
+           " for main effects, and normal with mean ",
            "0 and a standard deviation of ", enumerate(plan$prior$interaction_sd, "or", 20),
            " for interactions."),
     paste0("Models were weighed by Laplace's approximation, ", if (steps == 0) "each of them" else
-      paste("in four Metropolis chains of up to", format_number(steps), "steps"), ", with the seed ",
+      paste("in four Metropolis chains of up to", format_number(steps), "steps"),
+           ", with the seed ",
     sprintf("%.0f", plan$seed), "."),
     paste0("We report the posterior median and the central ", level, " interval, with ",
            if (average$allowance == 0) "no allowance" else

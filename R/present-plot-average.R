@@ -54,7 +54,7 @@ plot_weights <- function(table, what, strata) {
     ggplot2::expand_limits(x = 0:1) +
     plot_finish(c(
       if (what == "terms") "Each bar is the probability that the term is in the model.",
-      if (what != "terms") "Each bar is the probability of a form of heterogeneity and its variance.",
+      if (what != "terms") "A bar is the probability of a form of heterogeneity and a variance.",
       if (strata > 1) paste("It is the mean over", strata, "strata."),
       if (nrow(shown) < nrow(table)) paste("The 25 likeliest of", nrow(table), "are shown.")
     ), x = "Posterior weight", y = NULL)

@@ -115,6 +115,7 @@ row_remarks <- function(table) {
 
 # The middle goes, since long labels often differ only at one end.
 shorten <- function(text, width) {
-  ends <- paste0(substr(text, 1, width / 2 - 2), "...", substring(text, nchar(text) - width / 2 + 2))
+  ends <- paste0(substr(text, 1, width / 2 - 2), "...",
+                 substring(text, nchar(text) - width / 2 + 2))
   ifelse(nchar(text) > width, ends, text)
 }

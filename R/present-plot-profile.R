@@ -9,23 +9,7 @@ plot_profile <- function(fit, stratum, level, call) {
   sizes <- fit_sizes(fit, level, "profile", partial = TRUE, call = call)
   size <- sizes[if (total) nrow(sizes) else s, ]
   curve <- if (total) total_curve(fit, level) else profile_curve(fit, s, size)
-  notes <- c(
-    paste("The", format_percent(level), "profile interval holds the sizes at which the curve is",
-          "below the dotted line."),
-    if (size$upper %in% Inf) "It has no upper limit, and runs on beyond the plot.",
-    if (is.finite(size$estimate)) {
-      paste0("The solid line is the estimate", if (fit$setup$likelihood != "multinomial") {
-        ", a little above the peak of this multinomial likelihood"
-      }, ".")
-    },
-    status_note(size$status), if (total) lacking_note(fit),
-    if (length(s) >= 5) "The band is wider than that, for the bias that adds up over strata.",
-    if (size$estimate == Inf && any(diff(curve$fall) > 1e-3, na.rm = TRUE)) {
-      "The curve is of the multinomial likelihood, which here peaks at a finite size all the same."
-    },
-    tally_note(is.na(curve$fall), "points", "could not be computed", "could not be computed"),
-    if (follows_search(fit)) "The interval ignores the model search and is usually too narrow."
-  )
+  notes <- profile_notes(fit, size, curve, level, total, length(s))
   title <- if (total) paste("Total of", count_of(length(s), "stratum", "strata"))
   line <- ggplot2::geom_line(colour = plot_colours[["main"]], linewidth = 0.8, na.rm = TRUE)
   ggplot2::ggplot(curve, ggplot2::aes(.data$size, .data$fall)) +
@@ -38,13 +22,34 @@ plot_profile <- function(fit, stratum, level, call) {
                 subtitle = interval_title(size, level))
 }
 
+profile_notes <- function(fit, size, curve, level, total, strata) {
+  c(
+    paste("The", format_percent(level), "profile interval holds the sizes at which the curve is",
+          "below the dotted line."),
+    if (size$upper %in% Inf) "It has no upper limit, and runs on beyond the plot.",
+    if (is.finite(size$estimate)) {
+      paste0("The solid line is the estimate", if (fit$setup$likelihood != "multinomial") {
+        ", a little above the peak of this multinomial likelihood"
+      }, ".")
+    },
+    status_note(size$status), if (total) lacking_note(fit),
+    if (strata >= 5) "The band is wider than that, for the bias that adds up over strata.",
+    if (size$estimate == Inf && any(diff(curve$fall) > 1e-3, na.rm = TRUE)) {
+      "The curve is of the multinomial likelihood, which here peaks at a finite size all the same."
+    },
+    tally_note(is.na(curve$fall), "points", "could not be computed", "could not be computed"),
+    if (follows_search(fit)) "The interval ignores the model search and is usually too narrow."
+  )
+}
+
 # The limits of the interval at a level are the two sizes at which the curve has that level's
 # height. A limit at the number seen is where the curve ends, lower down.
 total_curve <- function(fit, level) {
   reach <- stats::qnorm((1 + level) / 2)
   heights <- pmin(reach * c(0.02, 1:15 / 12), max(reach, 7))^2
   limits <- vapply(sqrt(heights), function(z) {
-    utils::tail(setup_job(rs_intervals, fit$setup, fit$result$theta, list(seq_along(fit$result$seen)),
+    utils::tail(setup_job(rs_intervals, fit$setup, fit$result$theta,
+                          list(seq_along(fit$result$seen)),
                           FALSE, z, label = "Profiling"), 2)
   }, numeric(2))
   seen <- sum(fit$result$seen[summed_strata(fit)])

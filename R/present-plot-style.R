@@ -80,7 +80,8 @@ finite_ticks <- function(sizes, wide) {
     return(NULL)
   }
   steps <- if (max(sizes) > 300 * min(sizes)) 1 else c(1, 2, 5)
-  ticks <- if (wide) c(steps %o% 10^(floor(log10(min(sizes))):floor(log10(max(sizes))))) else pretty(sizes)
+  ticks <-
+    if (wide) c(steps %o% 10^(floor(log10(min(sizes))):floor(log10(max(sizes))))) else pretty(sizes)
   ticks[ticks <= max(sizes)]
 }
 

@@ -102,7 +102,8 @@ check_top <- function(top, default, call = rlang::caller_env()) {
 #' total that lacks a stratum. An estimate that Rcapture calls questionable is not drawn.
 #'
 #' @param x,object One of the results above.
-#' @param top The most sets of lists to show, by default 25, or rows of a forest plot, by default 50.
+#' @param top The most sets of lists to show, by default 25, or rows of a forest plot, by default
+#'   50.
 #' @param what `"size"`, `"completeness"` or, for a table with a denominator, `"rate"`.
 #' @param stratum The label or number of a stratum. The default is the total.
 #' @inheritParams population_size

@@ -108,7 +108,8 @@ check_denominator <- function(denominator, tables, call) {
   unknown <- setdiff(if (named) names(denominator), known)
   if (length(unknown) > 0) {
     stop_ctmcmse("argument", c(
-      paste0("`denominator` names ", name_all(unknown), ", but there is no such stratum or result."),
+      paste0("`denominator` names ", name_all(unknown),
+             ", but there is no such stratum or result."),
       i = paste0("There are ", name_all(unique(known)), ".")
     ), argument = "denominator", call = call)
   }

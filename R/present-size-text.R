@@ -100,7 +100,8 @@ with_limits <- function(x, name, format) {
     ifelse(is.na(value), "unknown", ifelse(value == Inf, "infinity", format(value)))
   }
   limits <- paste0(" (", show("_lower"), " to ", show("_upper"), ")")
-  ifelse(is.finite(x[[name]]), paste0(show(""), ifelse(is.na(x$lower) & is.na(x$upper), "", limits)),
+  ifelse(is.finite(x[[name]]),
+         paste0(show(""), ifelse(is.na(x$lower) & is.na(x$upper), "", limits)),
          "")
 }
 

@@ -2,7 +2,8 @@
 
 file_signatures <- c(
   zip = "504b0304", xls = "d0cf11e0", packed = "1f8b", packed = "425a68..314159",
-  packed = "fd377a585a00", sav = "24464c3[23]", dta = "3c73746174615f64", dta = "(6e|7[123])0[12]0100",
+  packed = "fd377a585a00", sav = "24464c3[23]", dta = "3c73746174615f64",
+  dta = "(6e|7[123])0[12]0100",
   rds = "580a0000", rdata = "524458", parquet = "50415231"
 )
 
@@ -19,7 +20,8 @@ with_connection <- function(connection, use, ...) {
   use(connection, ...)
 }
 
-# The `path`, `name` and `format` of the file itself, unpacked into `folder` if it was in an archive.
+# The `path`, `name` and `format` of the file itself, unpacked into `folder` if it was in an
+# archive.
 unpacked_file <- function(path, member, folder, call) {
   file <- list(path = path, name = basename(path), format = file_format(path, call))
   if (!is.null(member) && file$format != "zip") {
@@ -69,7 +71,8 @@ choose_member <- function(path, member, call) {
                  call = call)
   }
   notes <- grepl("[.](pdf|docx?|md|html?)$|^(readme|licen[cs]e)", tolower(basename(files)))
-  chosen <- if (is.null(member)) files[!notes] else files[member == files | member == basename(files)]
+  chosen <-
+    if (is.null(member)) files[!notes] else files[member == files | member == basename(files)]
   if (length(chosen) != 1) {
     stop_ctmcmse("archive_member", c(
       paste0("The archive holds ", if (length(files) > 0) name_all(files) else "no file", "."),

@@ -56,7 +56,8 @@ mark_records <- function(bytes, call) {
   odd <- which(filled & (lengths(fields) != width | width < 2))
   if (length(odd) > 0) {
     stop_ctmcmse("mark_record", c(
-      paste0("The record on line ", lines[odd[1]], " has ", count_of(lengths(fields)[odd[1]], "value"),
+      paste0("The record on line ", lines[odd[1]], " has ",
+             count_of(lengths(fields)[odd[1]], "value"),
              if (width > 1) paste(", and most have", width), "."),
       i = "Each needs a history, its counts, any covariates and a semicolon. Comments end with */."
     ), call = call)
@@ -79,7 +80,8 @@ mark_groups <- function(values, given, call) {
       ), call = call)
     }
   } else if (groups > length(values)) {
-    stop_argument("groups", paste("at most", count_of(length(values), "name"), "for this file"), call)
+    stop_argument("groups", paste("at most", count_of(length(values), "name"), "for this file"),
+                  call)
   }
   if (groups > 1) given$groups else "count"
 }

@@ -1,5 +1,6 @@
 # What readxl does not tell of a workbook: which sheets are hidden, how far a sheet reaches, and
-# which cells hold an error, hold a formula with no value, or are merged. It reads all those as empty.
+# which cells hold an error, hold a formula with no value, or are merged. It reads all those as
+# empty.
 
 no_stored_value <- "#NO VALUE!"
 
@@ -47,13 +48,15 @@ xlsx_marks <- function(xml, call) {
   text <- sub("(?s)^.*<(?:\\w+:)?v>([^<]*)<.*$", "\\1", errors, perl = TRUE)
   places <- xml_attribute(c(errors, formulas[!stored]), "r")
   if (anyNA(places)) {
-    stop_ctmcmse("error_cell", "The sheet has a cell that holds an error, or a formula with no value.",
+    stop_ctmcmse("error_cell",
+                 "The sheet has a cell that holds an error, or a formula with no value.",
                  call = call)
   }
   merged <- xml_attribute(xml_matches(xml, "mergeCell\\s[^>]*>"), "ref")
   c(cell_places(places), list(
     text = c(ifelse(is_error_text(text), text, "#VALUE!"), rep(no_stored_value, sum(!stored))),
-    merged = list(from = cell_places(sub(":.*", "", merged)), to = cell_places(sub(".*:", "", merged)))
+    merged = list(from = cell_places(sub(":.*", "", merged)),
+                  to = cell_places(sub(".*:", "", merged)))
   ))
 }
 

@@ -78,11 +78,18 @@ headless_names <- function(cells, given, call) {
   names <- replace(paste0("V", seq_along(cells)), history, "history")
   once <- !anyDuplicated(cells[[history]])
   whole <- setdiff(which(vapply(cells, function(x) all(grepl("^[0-9]+$", x)), TRUE)), history)
-  serial <- !anyDuplicated(cells[[1]]) && (!once || is_row_number(cells[[1]]) || !1 %in% whole)
+  serial <- !anyDuplicated(cells[[1]]) && any(!once, is_row_number(cells[[1]]), !1 %in% whole)
   if (history > 1 && serial) {
     names[1] <- "id"
     whole <- setdiff(whole, 1)
   }
+  names <- name_headless_count(names, cells, whole, once, given, call)
+  note_assumed("There is no header, so the columns are called ", name_all(names), ".")
+  names
+}
+
+# `whole` are the columns of whole numbers, and `once` says that no history is repeated.
+name_headless_count <- function(names, cells, whole, once, given, call) {
   said <- !is.null(given$count) || !is.null(given$groups) || given$dfreq
   whole <- whole[!said & !names[whole] %in% c(given$strata, given$covariates)]
   if (length(whole) == 1 && (once || all(cells[[whole]] == "1"))) {
@@ -94,6 +101,5 @@ headless_names <- function(cells, given, call) {
       i = "If each row is one person, use `count = FALSE`."
     ), call = call)
   }
-  note_assumed("There is no header, so the columns are called ", name_all(names), ".")
   names
 }

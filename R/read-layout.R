@@ -85,7 +85,8 @@ drop_footnotes <- function(grid) {
 
 is_footnote <- function(cells, grid, row) {
   text <- cells[nzchar(cells)]
-  if (is_total_label(text[1]) || is_error_text(text[1]) || any(!is.na(vapply(text, decode_words, 1L)))) {
+  if (is_total_label(text[1]) || is_error_text(text[1]) ||
+        any(!is.na(vapply(text, decode_words, 1L)))) {
     return(FALSE)
   }
   labelled <- grepl("^([#*]|(notes?|sources?|footnotes?) ?:)", tolower(text[1]))

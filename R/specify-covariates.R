@@ -1,8 +1,8 @@
 # Covariates: from the user's formulas to terms, and to the design that the core takes.
 #
 # A setup's `covariates` has a row of `x` and of `data` for each distinct kind of person, sorted by
-# `stratum`, and an entry (`row`, `pattern`, `count`) for each cell that such people are in. The core
-# works with the columns of `x` less their `centre`, over their `scale`. Each row's `part` says
+# `stratum`, and an entry (`row`, `pattern`, `count`) for each cell that such people are in. The
+# core works with the columns of `x` less their `centre`, over their `scale`. Each row's `part` says
 # which of its stratum's sizes it adds to. `models` rebuild `x` for new data.
 
 # As in src/rust/src/terms.rs. The mask is 0 for one coefficient on all lists.
@@ -80,8 +80,9 @@ check_complete <- function(data, count, call) {
     stop_ctmcmse("missing_covariate", c(
       paste0("A covariate is missing for ",
              count_of(sum(count[!stats::complete.cases(data)]), "person", "people"), ": ",
-             enumerate(paste(backtick(names(data)), "for", format_number(missing))[missing > 0]), "."),
-      i = "Impute the values several times, as with mice, and combine the fits with `pool_sizes()`.",
+             enumerate(paste(backtick(names(data)), "for", format_number(missing))[missing > 0]),
+             "."),
+      i = "Impute the values several times, as with mice, and pool the fits with `pool_sizes()`.",
       i = "Or make \"unknown\" a level of a factor, or leave the covariate out.",
       i = "Removing these people would leave them, and the hidden people like them, uncounted."
     ), call = call)
@@ -123,7 +124,8 @@ covariate_model <- function(formula, data, call) {
     top <- stats::model.frame(terms, data[seq_len(min(nrow(data), 2)), , drop = FALSE],
                               xlev = levels, na.action = stats::na.pass)
     x <- stats::model.matrix(terms, if (length(levels) > 0) frame else top)
-    list(terms = terms, levels = levels, contrasts = attr(x, "contrasts"), columns = colnames(x)[-1])
+    list(terms = terms, levels = levels, contrasts = attr(x, "contrasts"),
+         columns = colnames(x)[-1])
   }, call)
 }
 
@@ -132,7 +134,8 @@ covariate_matrix <- function(models, data, call) {
   x <- do.call(cbind, lapply(unname(models), function(model) {
     from_formula({
       data[] <- lapply(data, function(x) `attr<-`(x, "contrasts", NULL))
-      frame <- stats::model.frame(model$terms, data, xlev = model$levels, na.action = stats::na.pass)
+      frame <- stats::model.frame(model$terms, data, xlev = model$levels,
+                                  na.action = stats::na.pass)
       stats::model.matrix(model$terms, frame, model$contrasts)[, -1, drop = FALSE]
     }, call)
   }))
@@ -149,7 +152,8 @@ covariate_matrix <- function(models, data, call) {
 }
 
 distinct_people <- function(people, data, x) {
-  keys <- c(list(people$stratum), unname(lapply(data, function(x) if (is.object(x)) xtfrm(x) else x)))
+  keys <- c(list(people$stratum),
+            unname(lapply(data, function(x) if (is.object(x)) xtfrm(x) else x)))
   order <- do.call(order, c(keys, list(people$pattern, method = "radix")))
   changes <- function(x) c(TRUE, x[order[-1]] != x[order[-length(order)]])
   new_row <- Reduce(`|`, lapply(keys, changes))

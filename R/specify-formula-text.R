@@ -83,8 +83,9 @@ strata_columns <- function(by, call) {
   one_sided <- inherits(by, "formula") && length(by) == 2
   columns <- if (one_sided) all.vars(by)
   plain <- one_sided && all(all.names(by) %in% c(columns, "~", "+", "*", ":", "("))
-  if (!plain || length(columns) == 0 || "." %in% columns) {
-    stop_argument("by", "a one-sided formula of columns, such as `~ sex + age`, or their names", call)
+  if (any(!plain, length(columns) == 0, "." %in% columns)) {
+    stop_argument("by", "a one-sided formula of columns, such as `~ sex + age`, or their names",
+                  call)
   }
   columns
 }

@@ -11,7 +11,8 @@ read_formula <- function(formula, frame, strata, call) {
   }
   formula <- unclass(formula)
   present <- attr(frame, "names")
-  count <- if (length(formula) == 3) count_names(formula[[2]], roles, present, call) else roles$count
+  count <- roles$count
+  if (length(formula) == 3) count <- count_names(formula[[2]], roles, present, call)
   dot <- if (is.null(roles$lists)) present else roles$lists
   dot <- dot[!dot %in% c(count, strata)]
   side <- formula[[length(formula)]]
@@ -55,12 +56,12 @@ stop_formula <- function(message, call) {
 count_names <- function(side, roles, present, call) {
   if (is.name(side)) {
     name <- as.character(side)
-    limits <- length(roles$count) == 2 && name == "count" && !name %in% present
+    limits <- all(length(roles$count) == 2, name == "count", !name %in% present)
     return(if (limits) roles$count else name)
   }
   parts <- if (is.call(side)) as.list(side)
-  if (length(parts) != 3 || !identical(parts[[1]], quote(cbind)) ||
-        !is.name(parts[[2]]) || !is.name(parts[[3]])) {
+  all_names <- length(parts) == 3 && all(vapply(parts, is.name, TRUE))
+  if (!all_names || parts[[1]] != "cbind") {
     stop_formula(c(
       "The left side of the formula must be the name of the count column.",
       i = "For counts known within limits, name two columns: cbind(lower, upper) ~ ."

@@ -1,5 +1,5 @@
-# The terms by which people differ, and by which lists are alike. Their codes are those of
-# src/rust/src/terms.rs.
+# The terms by which people differ, and by which lists are alike. Their codes are those
+# of the file src/rust/src/terms.rs.
 
 equal_rates_term <- -2004L
 frailty_terms <- c(gamma = -2011L, lognormal = -2012L, normal = -2013L)
@@ -122,7 +122,7 @@ model_classes <- function(shares, multipliers, rates, call) {
   of_lists <- function(x) {
     named <- identical(sort(names(x)), sort(names(rates)))
     plain <- is.null(names(x)) && length(x) %in% c(1, length(rates))
-    if (length(multipliers) != length(shares) || !is_rate_vector(x) || !(named || plain)) {
+    if (!all(length(multipliers) == length(shares), is_rate_vector(x), any(named, plain))) {
       stop_argument("heterogeneity$multipliers",
                     "given for each class: a number of at least 0, or one for each list", call)
     }

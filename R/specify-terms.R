@@ -106,7 +106,7 @@ term_codes <- function(labels, lists, name, call, known = integer(), columns = N
     }
     mask_of(members)
   }
-  if (!is.character(labels) || anyNA(labels) || !all(nzchar(labels))) {
+  if (!is.character(labels) || any(is.na(labels), !nzchar(labels))) {
     stop_argument(name, "named by terms, such as \"a:b\"", call)
   }
   vapply(labels, one, 0L, USE.NAMES = FALSE)

@@ -68,7 +68,8 @@ parse_ranges <- function(cells, rule, prints_zero) {
 
 note_below <- function(cell, range, prints_zero) {
   note_assumed(
-    "A count of ", show_value(cell), " is taken as ", paste(format_number(range), collapse = " to "),
+    "A count of ", show_value(cell), " is taken as ",
+    paste(format_number(range), collapse = " to "),
     ", since the table prints ", if (prints_zero) "0 elsewhere" else "no 0", ". For other limits, ",
     "write them out, as in \"", range_text(1 - range[1], max(1, range[2])), "\"."
   )

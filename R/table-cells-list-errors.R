@@ -32,11 +32,11 @@ check_no_error_cells <- function(frame, name, call) {
   x <- .subset2(frame, name)
   rows <- if (is_text(x)) which(by_distinct(x, is_error_text))
   if (length(rows) > 0) {
-    stop_cells("error_cell", "A cell holds a spreadsheet's error, not a value.", frame, name, rows, c(
+    stop_cells("error_cell", "A cell holds an error, not a value.", frame, name, rows, c(
       if (no_stored_value %in% x) {
         "A formula has no stored value. Open the workbook in a spreadsheet, and save it again."
       },
-      "Correct the formula, or type what it should give. An error does not mean \"not on the list\"."
+      "Correct the formula, or type its value. An error does not mean \"not on the list\"."
     ), call)
   }
 }

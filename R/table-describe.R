@@ -71,7 +71,8 @@ overlap_notes <- function(overlaps, lists) {
   twins <- identical_pairs(overlaps)
   as.character(c(
     if (length(lists) > table_limits$lists) {
-      paste0("A model takes ", table_limits$lists, " lists. Join those that are alike with `merge`.")
+      paste0("A model takes ", table_limits$lists,
+             " lists. Join those that are alike with `merge`.")
     },
     if (!all(filled)) {
       paste0("Nobody is on ", name_all(lists[!filled], "or"), ". An empty list says nothing about ",

@@ -1,4 +1,5 @@
-# The other columns of long data: one may say that a record is no sighting, and some describe people.
+# The other columns of long data: one may say that a record is no sighting, and some describe
+# people.
 
 # The name of the column that says whether each record is a sighting, or NULL if all are.
 find_seen_column <- function(frame, others, person, sources, given, call) {
@@ -13,14 +14,15 @@ find_seen_column <- function(frame, others, person, sources, given, call) {
     !anyDuplicated(person + (sources$index - 1) * max(0, person))
   first <- match(person, person)
   may_deny <- function(name) {
-    denies <- could_deny(columns[[name]], complete || is_seen_name(name) || is_count_name(name))
+    denies <- could_deny(columns[[name]], complete | is_seen_name(name) | is_count_name(name))
     any(denies) && (is_seen_name(name) || any(denies != denies[first]))
   }
   found <- Filter(may_deny, names(columns))
   sure <- if (complete && length(found) == 1) found else found[is_seen_name(found)]
-  if (length(sure) == 1) {
-    return(sure)
-  }
+  if (length(sure) == 1) sure else check_none_deny(found, call)
+}
+
+check_none_deny <- function(found, call) {
   if (length(found) > 0) {
     stop_ctmcmse("unclear_column", c(
       paste0(name_all(found, "or"), " may say that some records are not sightings."),
@@ -76,7 +78,8 @@ personal_columns <- function(frame, others, person, id, given, call) {
   origin <- attr(frame, "origin")
   columns <- lapply(stats::setNames(nm = others), function(name) {
     x <- .subset2(frame, name)
-    x <- tidy_stratum(if (is.null(origin$file)) x else type_trait(x, name %in% given$strata, origin))
+    x <- tidy_stratum(if (is.null(origin$file)) x else type_trait(x, name %in% given$strata,
+                                                                  origin))
     known <- which(!is.na(x))
     source <- known[match(seq_len(max(0L, person)), person[known])]
     clashes <- which(x != x[source][person])
@@ -94,7 +97,8 @@ report_two_values <- function(frame, name, id, rows, people, given, call) {
   x <- .subset2(frame, name)
   example <- paste0(
     "The ID ", show_value(.subset2(frame, id)[rows[1]]), " has ", show_value(x[rows[1]]), " in ",
-    show_rows(frame, rows[1]), " and ", show_value(x[rows[2]]), " in ", show_rows(frame, rows[2]), "."
+    show_rows(frame, rows[1]), " and ", show_value(x[rows[2]]), " in ", show_rows(frame, rows[2]),
+    "."
   )
   problem <- paste0(backtick(name), " differs between the records of ",
                     count_of(people, "person", "people"), ".")

@@ -156,6 +156,7 @@ warn_similar_lists <- function(lists) {
 }
 
 merge_hint <- function(lists) {
-  paste0("If they are one list, correct the spelling, or use `merge = list(", formula_name(lists[1]),
+  paste0("If they are one list, correct the spelling, or use `merge = list(",
+         formula_name(lists[1]),
          " = c(", toString(quote_text(lists)), "))`.")
 }

@@ -51,6 +51,10 @@ find_layout <- function(frame, given) {
   if (declared || nrow(frame) == 0) {
     return(NULL)
   }
+  guess_layout(frame, given, known)
+}
+
+guess_layout <- function(frame, given, known) {
   across <- history_columns(frame)
   if (!is.null(across)) {
     return(list(across = across, history = "history"))

@@ -9,7 +9,7 @@ check_list_limit <- function(n, call) {
   if (n > table_limits$lists) {
     stop_ctmcmse("too_many_lists", c(
       paste0("There are ", format_number(n), " lists, and a model takes ", table_limits$lists, "."),
-      i = paste("Join lists that are alike with `merge` in `read_lists()` or `list_counts()`, as in",
+      i = paste("Join similar lists with `merge` in `read_lists()` or `list_counts()`, as in",
                 "`merge = list(ngo = c(\"a\", \"b\"))`."),
       i = "Or name fewer lists in the formula."
     ), call = call)

@@ -154,8 +154,9 @@ merge_lists <- function(frame, roles, plan, call) {
   parts <- unlist(plan, use.names = FALSE)
   check_role_names(frame, roles, call)
   check_column_names(c(setdiff(names(frame), parts), names(plan)), call)
-  join <- function(lists) do.call(pmax, lapply(lists, list_column, frame = frame, roles = roles,
-                                               call = call))
+  join <- function(lists) {
+    do.call(pmax, lapply(lists, list_column, frame = frame, roles = roles, call = call))
+  }
   for (name in names(plan)) {
     note_assumed("Merged ", name_all(plan[[name]]), " into ", backtick(name), ".")
   }

@@ -36,22 +36,27 @@ count_of_unknown_cell <- function(frame, others, lists) {
   if (length(found) == 1) found
 }
 
-# Beside people, `n` often counts their lists or records instead.
+# Why a column with the name of a count may not be one, or NULL. Beside people, `n` often counts
+# their lists or records instead.
+doubt_of_count <- function(frame, name, x, lists, others) {
+  top <- frame_rows(frame, seq_along(x))
+  on <- lists_per_row(top, lists)
+  agrees <- !is.na(x) & x == on
+  ids <- is_id_name(others)
+  if (mean(agrees) > 0.7 && isTRUE(mean(agrees[on > 1]) > 0.7)) {
+    "In most rows it is the number of lists that the row is on."
+  } else if (all(fold_text(name) == "n", any(ids), x >= on, na.rm = TRUE) &&
+               !is_pattern_table(combine_ranks(lapply(top[lists], is_on)), top[others[!ids]])) {
+    paste0("The rows repeat patterns and have an ID, ", backtick(others[ids][1]), ".")
+  }
+}
+
 check_counts_people <- function(frame, name, lists, others, call) {
   x <- as_numbers(first_values(.subset2(frame, name)))
   if (length(x) < 10 || length(lists) < 2 || !any(x > 1, na.rm = TRUE)) {
     return(name)
   }
-  top <- frame_rows(frame, seq_along(x))
-  on <- lists_per_row(top, lists)
-  agrees <- !is.na(x) & x == on
-  ids <- is_id_name(others)
-  reason <- if (mean(agrees) > 0.7 && isTRUE(mean(agrees[on > 1]) > 0.7)) {
-    "In most rows it is the number of lists that the row is on."
-  } else if (fold_text(name) == "n" && any(ids) && all(x >= on, na.rm = TRUE) &&
-               !is_pattern_table(combine_ranks(lapply(top[lists], is_on)), top[others[!ids]])) {
-    paste0("The rows repeat patterns and have an ID, ", backtick(others[ids][1]), ".")
-  }
+  reason <- doubt_of_count(frame, name, x, lists, others)
   if (!is.null(reason)) {
     stop_ctmcmse("ambiguous_count", c(
       paste0(backtick(name), " has the name of a count, but may not count people."),
@@ -92,18 +97,20 @@ check_no_count <- function(frame, roles, pattern, call) {
 # Why a column could be the count, or NULL.
 sign_of_count <- function(frame, name, others, lists, pattern) {
   x <- .subset2(frame, name)
-  if (!is_count_like(first_values(x)) || is_row_number(x) || is_labelled(x)) {
+  if (!is_count_like(first_values(x)) || any(is_row_number(x), is_labelled(x))) {
     return(NULL)
   }
   if (is_pattern_table(pattern, others)) {
     return("It holds whole numbers, and no pattern is repeated.")
   }
   x <- count_numbers(x)
-  serial <- length(x) > 50 && !anyDuplicated(x)
-  if (is_count_word(name) && !serial) {
+  if (all(length(x) > 50, !anyDuplicated(x))) {
+    return(NULL)
+  }
+  if (is_count_word(name)) {
     return("It holds whole numbers, and has a name that counts often have.")
   }
-  if (!serial && !is_trait_name(name) && varies_like_count(x, frame, lists, pattern)) {
+  if (!is_trait_name(name) && varies_like_count(x, frame, lists, pattern)) {
     "It holds whole numbers, and the rows look more like a table of patterns than like people."
   }
 }
@@ -150,7 +157,7 @@ varies_like_count <- function(x, frame, lists, pattern) {
   on <- lists_per_row(frame_rows(frame, known), lists)
   falls <- min(x[known]) <= 2 && stats::sd(on) > 0 && stats::sd(x[known]) > 0 &&
     stats::cor(x[known], on, method = "spearman") < -max(0.25, 2 / sqrt(length(known)))
-  even || full || falls
+  any(even, full, falls)
 }
 
 stop_count_left_out <- function(name, reason, call) {

@@ -31,12 +31,12 @@ tabulate_lists <- function(frame, lists, count = NULL, strata = character(), dot
 tally_clean <- function(frame, lists, count, dotted) {
   k <- length(lists)
   place <- match(c(lists, count), attr(frame, "names"))
-  if (length(count) != 1L || k < 2L || k > table_limits$lists || !is_whole_frame(frame, place)) {
+  if (any(length(count) != 1L, k < 2L, k > table_limits$lists) || !is_whole_frame(frame, place)) {
     return(NULL)
   }
   # A list that only `.` names needs a second look if it follows the count or is named like a trait.
   if (is.null(attr(frame, "roles", exact = TRUE)) &&
-        (place[k + 1L] <= k && place[k + 1L] > 2L || any(tolower(dotted) %in% trait_names))) {
+        any(place[k + 1L] <= k & place[k + 1L] > 2L, tolower(dotted) %in% trait_names)) {
     return(NULL)
   }
   sums <- rs_tally(.subset(frame, place[-k - 1L]), .subset2(frame, count), table_limits$count)

@@ -75,7 +75,8 @@ of all the lists is never in. \code{prior} changes the rest:\tabular{lll}{
 
 People are alike with probability one half. The other half is spread evenly over a gamma frailty
 of variance 1/8, 1/4, 1/2 or 1, and a lognormal of variance 0.13, 0.35 or 0.9. In a log-linear
-model it is spread over Darroch's form, with 1/8, 1/4, 1/2 or 1 as its coefficient and \code{variance}.
+model it is spread over Darroch's form, with 1/8, 1/4, 1/2 or 1 as its coefficient and
+\code{variance}.
 }
 
 \section{Computation}{
@@ -83,7 +84,8 @@ model it is spread over Darroch's form, with 1/8, 1/4, 1/2 or 1 as its coefficie
 Each model's posterior is taken as normal at its mode (Laplace's approximation), and the number
 hidden as negative binomial given the coefficients. Up to 4,000 models are all weighed, which
 covers four lists. A larger space is sampled by four Metropolis chains, until the average is
-precise or a limit is reached, which is lower with eight or more lists. \code{summary()} gives the Monte Carlo error of each limit.
+precise or a limit is reached, which is lower with eight or more lists. \code{summary()} gives the
+Monte Carlo error of each limit.
 
 A warning says when the chains have not settled, and when the overlaps are so few that the priors
 set the upper limit. The result depends on the seed alone. With a \code{\link[future:plan]{future::plan()}}, separate

@@ -24,8 +24,8 @@ its \code{kind}; \code{terms}; \code{estimate}, \code{se}, \code{lower} and \cod
 \code{method} of the interval; and a \code{note}. With strata the size is the total.
 }
 \description{
-Puts fits, bootstraps, averages and the results of Rcapture's \verb{closedp*} functions into one table, ranked
-by AIC.
+Puts fits, bootstraps, averages and the results of Rcapture's \verb{closedp*} functions into one
+table, ranked by AIC.
 }
 \details{
 AICs can be ranked only if they come from the same people, in the same cells, under the same

@@ -150,8 +150,8 @@ Every fit has a status, which \code{\link[=population_size]{population_size()}} 
 
 
 An unidentified fit keeps its estimate if that is the same all along the ridge. A coefficient
-that the data do not determine is \code{NA}. If the estimate is finite but its 95\% profile interval has
-no upper limit, a warning says that the data give only a lower limit.
+that the data do not determine is \code{NA}. If the estimate is finite but its 95\% profile interval
+has no upper limit, a warning says that the data give only a lower limit.
 }
 
 \section{Limits}{

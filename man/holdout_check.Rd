@@ -27,9 +27,10 @@ autoplot.ctmcmse_holdout(object, ...)
 }
 \value{
 A data frame of class \code{ctmcmse_holdout}, with a row for each \code{list}: its true \code{size}; how
-many of its people are \code{observed} on the others; the \code{estimate}, \code{lower} and \code{upper}; whether the
-truth is \code{covered}; and the \code{status}, \code{level} and \code{method}. For a list that cannot be checked,
-\code{covered} is \code{NA} and the \code{note} says why. An analysis that gives no interval has not covered.
+many of its people are \code{observed} on the others; the \code{estimate}, \code{lower} and \code{upper}; whether
+the truth is \code{covered}; and the \code{status}, \code{level} and \code{method}. For a list that cannot be
+checked, \code{covered} is \code{NA} and the \code{note} says why. An analysis that gives no interval has not
+covered.
 }
 \description{
 The people on one list are a population whose size is known. This hides each list in turn,

@@ -53,7 +53,8 @@ autoplot.ctmcmse_size_table(object, ...)
 
 \item{...}{Passed to \code{plot()} by \code{autoplot()}, and otherwise not used.}
 
-\item{top}{The most sets of lists to show, by default 25, or rows of a forest plot, by default 50.}
+\item{top}{The most sets of lists to show, by default 25, or rows of a forest plot, by default
+50.}
 
 \item{what}{\code{"size"}, \code{"completeness"} or, for a table with a denominator, \code{"rate"}.}
 }

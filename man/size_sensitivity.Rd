@@ -28,8 +28,8 @@ runs from half to twice the natural value, which is 1 for a term that the model 
 \value{
 A data frame of class \code{ctmcmse_sensitivity}, with a row for each value: the
 \code{coefficient}, its \code{value}, the columns of \code{\link[=population_size]{population_size()}}, the \code{deviance}, and the value
-on its \code{natural} scale. Where the deviance barely changes, the data cannot choose between the values. With strata the rows are
-of the total.
+on its \code{natural} scale. Where the deviance barely changes, the data cannot choose between the
+values. With strata the rows are of the total.
 }
 \description{
 Holds a coefficient at each of some values, refits the rest, and gives the size and interval.

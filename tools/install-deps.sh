@@ -4,9 +4,8 @@
 # Usage: install-deps.sh run|bench|test|docs|lint|check|check-install|release ...
 set -eu
 
-# The packages in a field of DESCRIPTION. Debian lacks Rcapture, modelsummary and
-# nanoparquet, so their tests
-# run only where they are already installed.
+# The packages in a field of DESCRIPTION. Debian lacks Rcapture, modelsummary and nanoparquet, so
+# their tests run only where they are already installed.
 described() {
   awk -v field="$1:" '/^[^ \t]/ { inside = ($1 == field); $1 = "" } inside' DESCRIPTION |
     tr -d '\n' | sed 's/([^)]*)//g' | tr -s ', \t' '\n' |

@@ -20,7 +20,8 @@ bench_heterogeneity <- function() {
   }
   table <- full_table(15)
   for (form in c("none", "gamma")) {
-    cost <- in_new_process(bquote(ctmc_mse(count ~ . + L1:L2, data, heterogeneity = .(form))), table)
+    cost <- in_new_process(bquote(ctmc_mse(count ~ . + L1:L2, data, heterogeneity = .(form))),
+                           table)
     message("15 full lists, ", form, ": ", show_cost(cost))
   }
   rows
@@ -43,7 +44,8 @@ bench_average <- function() {
 # People who are on some of five lists, with chances that rise with a continuous covariate.
 draw_people <- function(n) {
   x <- stats::rnorm(2 * n)
-  on <- (stats::runif(10 * n) < stats::plogis(outer(0.5 * x, c(-1, -1.2, -0.8, -1.5, -1), "+"))) + 0L
+  on <-
+    (stats::runif(10 * n) < stats::plogis(outer(0.5 * x, c(-1, -1.2, -0.8, -1.5, -1), "+"))) + 0L
   colnames(on) <- letters[1:5]
   data.frame(on, x)[which(rowSums(on) > 0)[seq_len(n)], ]
 }
@@ -70,7 +72,8 @@ bench_file <- function() {
   rows <- sample.int(nrow(stroke), 1e7, replace = TRUE, prob = stroke$count)
   path <- tempfile(fileext = ".csv")
   on.exit(unlink(path))
-  writeLines(c(paste(names(stroke)[1:5], collapse = ","), do.call(paste, c(stroke[1:5], sep = ","))[rows]),
+  writeLines(c(paste(names(stroke)[1:5], collapse = ","),
+               do.call(paste, c(stroke[1:5], sep = ","))[rows]),
              path)
   ours <- in_new_process(quote(read_lists(data)), path, 2)
   message("A file of ", round(file.size(path) / 2^20), " MiB: ", show_cost(ours))

@@ -10,7 +10,8 @@ bench_sparse <- function() {
     list("Quezon, forward search", "philippines_quezon",
          quote(AIC(select_model(ctmc_mse(count ~ ., data))))),
     list("Manila, 20 replicates with search", "philippines_manila", quote({
-      stats::median(as.data.frame(bootstrap_size(select_model(ctmc_mse(count ~ ., data)), 20, 1))$estimate)
+      boot <- bootstrap_size(select_model(ctmc_mse(count ~ ., data)), 20, 1)
+      stats::median(as.data.frame(boot)$estimate)
     })),
     list("Casanare, three steps", "casanare_17",
          quote(AIC(select_model(ctmc_mse(count ~ ., data), max_steps = 3)))),
@@ -28,7 +29,8 @@ bench_sparse <- function() {
       theirs <- in_new_process(job[[3]], table, library = baseline)
     }
     data.frame(job = job[[1]], time = show_seconds(ours$seconds), peak_mib = round(ours$memory),
-               release = show_seconds(theirs$seconds), ratio = signif(theirs$seconds / ours$seconds, 3),
+               release = show_seconds(theirs$seconds),
+               ratio = signif(theirs$seconds / ours$seconds, 3),
                result = ours$value, release_result = theirs$value)
   }))
 }

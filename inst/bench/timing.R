@@ -79,7 +79,8 @@ published_table <- function(name) {
     table <- utils::read.csv(path)
     return(table[seq_len(match("count", names(table)))])
   }
-  name <- unname(c(uk_slavery_5 = "UKdat_5", uk_slavery_6 = "UKdat", new_orleans_8 = "NewOrl")[name])
+  name <- unname(c(uk_slavery_5 = "UKdat_5", uk_slavery_6 = "UKdat",
+                   new_orleans_8 = "NewOrl")[name])
   if (has_peer("SparseMSE") && !is.na(name)) {
     store <- new.env()
     utils::data(list = name, package = "SparseMSE", envir = store)

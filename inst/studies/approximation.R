@@ -38,7 +38,8 @@ sample_sizes <- function(table, sweeps) {
         step * move(cells[, j], step, rate_prior(main[j, ] + step) - rate_prior(main[j, ]))
     }
     for (j in seq_len(ncol(pairs))) {
-      step <- ifelse(on[j, ] == 1, stats::rnorm(chains, 0, 0.6), stats::rnorm(chains, 0, scale) - slopes[j, ])
+      step <- ifelse(on[j, ] == 1, stats::rnorm(chains, 0, 0.6),
+                     stats::rnorm(chains, 0, scale) - slopes[j, ])
       ratio <- on[j, ] * (slopes[j, ]^2 - (slopes[j, ] + step)^2) / (2 * scale^2)
       slopes[j, ] <<- slopes[j, ] + step * move(pairs[, j], step * on[j, ], ratio)
       flip <- 1 - 2 * on[j, ]
@@ -73,7 +74,8 @@ each_item(names(cases), function(name) {
   table <- cases[[name]]
   draws <- sample_sizes(table, if (ncol(table) > 4) 600 else 4000)
   at <- c(0.5, 0.025, 0.975)
-  errors <- apply(sapply(split(draws, row(draws) %% 10), stats::quantile, at), 1, stats::sd) / sqrt(10)
+  errors <- apply(sapply(split(draws, row(draws) %% 10), stats::quantile, at), 1,
+                  stats::sd) / sqrt(10)
   average <- average_models(loglinear_mse(count ~ ., table), allowance = 0, max_order = 2, seed = 1)
   figures <- c("estimate", "lower", "upper")
   data.frame(table = name, figure = figures, average = unlist(population_size(average)[figures]),

@@ -21,7 +21,8 @@ families <- local({
                             strong(paste(three, collapse = ":"))))
     },
     referrals = function(lists, pairs, free) {
-      arrows <- vapply(some(free, 2), \(from) paste(from, "%->%", sample(setdiff(lists, from), 1)), "")
+      arrows <- vapply(some(free, 2), \(from) paste(from, "%->%", sample(setdiff(lists, from), 1)),
+                       "")
       list(interactions = strong(unname(arrows))^1.5)
     },
     gamma = function(lists, pairs, free) list(heterogeneity = c(gamma = stats::runif(1, 0.1, 1))),
@@ -46,7 +47,8 @@ draw_population <- function(family) {
   }
   sparse <- family == "sparse"
   # With three lists, a triple is the term of all lists, for which only the allowance stands.
-  lists <- paste0("L", seq_len(sample(if (sparse) 5:8 else if (family == "triples") 4:5 else 3:5, 1)))
+  lists <- paste0("L",
+                  seq_len(sample(if (sparse) 5:8 else if (family == "triples") 4:5 else 3:5, 1)))
   absorbing <- if (!sparse && stats::runif(1) < 0.5) lists[1]
   chances <- if (sparse) stats::runif(lists, 0.008, 0.06) else stats::runif(lists, 0.08, 0.35)
   rules <- families[[family]](lists, utils::combn(lists, 2, paste, collapse = ":"),

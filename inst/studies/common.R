@@ -42,19 +42,21 @@ each_item <- function(items, f) {
 shared_table <- function(name, ...) {
   path <- file.path(Sys.getenv("CTMCMSE_SHARED_DATA"), paste0(name, ".csv"))
   if (!file.exists(path)) {
-    stop("This study needs ", name, ".csv in the folder named by CTMCMSE_SHARED_DATA.", call. = FALSE)
+    stop("This study needs ", name, ".csv in the folder named by CTMCMSE_SHARED_DATA.",
+         call. = FALSE)
   }
   utils::read.csv(path, ...)
 }
 
-# A row for each of the named sizes: whether its total's 95% interval covers the truth, and its score.
-# That is its log width, plus 40 times the distance by which it misses on the log scale. An upper
-# limit counts up to 100 times the truth.
+# A row for each of the named sizes: whether its total's 95% interval covers the truth, and its
+# score. That is its log width, plus 40 times the distance by which it misses on the log scale. An
+# upper limit counts up to 100 times the truth.
 judge <- function(truth, sizes) {
   totals <- do.call(rbind, lapply(sizes, function(x) x[nrow(x), c("estimate", "lower", "upper")]))
   lower <- log(ifelse(is.na(totals$lower), 1, totals$lower) / truth)
   upper <- log(pmin(totals$upper / truth, 100, na.rm = TRUE))
-  data.frame(method = names(sizes), covered = (totals$lower <= truth & truth <= totals$upper) %in% TRUE,
+  data.frame(method = names(sizes),
+             covered = (totals$lower <= truth & truth <= totals$upper) %in% TRUE,
              width = upper - lower, score = upper - lower + 40 * (pmax(lower, 0) + pmax(-upper, 0)),
              error = pmin(log(totals$estimate / truth), log(100)))
 }

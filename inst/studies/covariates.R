@@ -24,7 +24,8 @@ rows <- each_item(1:1000, function(number) {
     judge(400, list("subtotal of a covariate" = sizes[1, ])),
     judge(1200, list("subtotal of strata" = population_size(strata, by = ~ I(area > 2))[1, ])),
     judge(600, list("suppressed counts, profile" = population_size(suppressed),
-                    "suppressed counts, bootstrap" = population_size(bootstrap_size(suppressed, 200))))
+                    "suppressed counts, bootstrap" =
+                      population_size(bootstrap_size(suppressed, 200))))
   )
 })
 

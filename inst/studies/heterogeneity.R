@@ -15,7 +15,8 @@ cases <- expand.grid(table = 1:1000, process = names(processes), form = names(pe
 
 rows <- each_item(split(cases, seq_len(nrow(cases))), function(case) {
   rules <- processes[[case$process]]
-  model <- do.call(ctmc_model, c(list(rates, c("a:b" = 1.5), heterogeneity = people[[case$form]]), rules))
+  model <- do.call(ctmc_model,
+                   c(list(rates, c("a:b" = 1.5), heterogeneity = people[[case$form]]), rules))
   table <- simulate(model, size = 5000)[[1]]
   size <- function(form) {
     population_size(do.call(ctmc_mse, c(list(count ~ . + a:b, table, heterogeneity = form), rules)))

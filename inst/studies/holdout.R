@@ -1,5 +1,5 @@
-# Each 95% interval on the real tables whose size is known. The allowance was chosen on these tables.
-# Tables from one source share people, so the errors are understated.
+# Each 95% interval on the real tables whose size is known. The allowance was chosen on these
+# tables. Tables from one source share people, so the errors are understated.
 
 rows <- each_item(holdout_sets(), function(set) {
   markov <- ctmc_mse(count ~ ., set$table, set$absorbing)

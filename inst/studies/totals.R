@@ -5,7 +5,8 @@ model <- ctmc_model(c(a = 0.25, b = 0.2, c = 0.3))
 rows <- each_item(rep(c(20, 100, 300), c(400, 200, 200)), function(strata) {
   areas <- do.call(rbind, Map(cbind, simulate(model, strata, size = 150), area = seq_len(strata)))
   fit <- loglinear_mse(count ~ ., areas, by = ~area)
-  sizes <- list(profile = population_size(fit), bootstrap = population_size(bootstrap_size(fit, 200)))
+  sizes <- list(profile = population_size(fit),
+                bootstrap = population_size(bootstrap_size(fit, 200)))
   if (strata == 20) {
     sizes$average <- population_size(average_models(fit))
   }

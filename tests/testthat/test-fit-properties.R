@@ -4,7 +4,8 @@ test_that("a multinomial maximum where nobody is hidden is found", {
   fit <- drug_fit("12", likelihood = "multinomial")
   lists <- names(drug_use)[1:3]
   cells <- dense_markov(lists, names(coef(fit)), list(ordered = lists[2:3]))
-  best <- minimise(c(2, 0, 0, -3), \(x) -multinomial_log_lik(dense_counts(drug_use, lists), cells(x), 0))
+  best <- minimise(c(2, 0, 0, -3),
+                   \(x) -multinomial_log_lik(dense_counts(drug_use, lists), cells(x), 0))
   expect_near(c(logLik(fit), size_of(fit)), c(-best$objective, 177), 1e-5)
   expect_gt(logLik(fit), logLik(drug_fit("", likelihood = "multinomial")))
   expect_identical(status_of(fit), "boundary")
@@ -45,7 +46,8 @@ test_that("a fit's description is complete, and in the user's own units", {
   fit <- loglinear_mse(count ~ ., stroke, absorbing = "death", fixed = c("gp:death" = log(2)))
   expect_printed(fit, "death absorbing", "gp:death fixed at 2 (log 0.693)")
   dates <- as.Date(c("2020-01-01", "2020-07-01", "2021-01-01"))
-  expect_printed(ctmc_mse(count ~ ., three_lists, windows = list(a = dates[1:2]), period = dates[-2]),
+  expect_printed(ctmc_mse(count ~ ., three_lists, windows = list(a = dates[1:2]),
+                          period = dates[-2]),
                  "a recording from 2020-01-01 to 2020-07-01")
   fits <- lapply(c("all", "none"), \(x) ctmc_mse(count ~ ., three_strata, by = "group", common = x))
   expect_printed(anova(fits[[1]], fits[[2]]), "all rates in common", "fitted separately")
@@ -54,7 +56,9 @@ test_that("a fit's description is complete, and in the user's own units", {
 
 cases <- as.integer(Sys.getenv("CTMCMSE_RANDOM_CASES", "300")) %/% 3
 
-attempt <- function(fitter, ...) tryCatch(quietly(fitter(...)), ctmcmse_error = function(error) NULL)
+attempt <- function(fitter, ...) {
+  tryCatch(quietly(fitter(...)), ctmcmse_error = function(error) NULL)
+}
 
 test_that("adding a term never lowers the maximum", {
   falls <- unlist(lapply(seq_len(cases), function(seed) {
@@ -85,7 +89,8 @@ test_that("an interval holds its estimate, and no order of lists, rows or strata
     common <- sample(c("none", "interactions", "all"), 1)
     total <- function(table) {
       fit <- attempt(fitter, count ~ . + A:B, table, by = ~group, common = common)
-      if (!is.null(fit)) unlist(tail(quietly(population_size(fit)), 1)[c("lower", "estimate", "upper")])
+      columns <- c("lower", "estimate", "upper")
+      if (!is.null(fit)) unlist(tail(quietly(population_size(fit)), 1)[columns])
     }
     shuffled <- table[sample(nrow(table)), sample(ncol(table))]
     shuffled$group <- chartr("abc", "zxy", shuffled$group)

@@ -1,7 +1,8 @@
 small <- stroke$count %in% 1:4
 limited <- transform(stroke, lower = ifelse(small, 1, count), upper = ifelse(small, 4, count))
 limited$count <- NULL
-with_limits <- update(with_terms(numbered_terms("14 23 24 45"), stroke_lists), cbind(lower, upper) ~ .)
+with_limits <- update(with_terms(numbered_terms("14 23 24 45"), stroke_lists),
+                      cbind(lower, upper) ~ .)
 
 test_that("suppressed stroke counts give the reference fit, however they are written", {
   fit <- ctmc_mse(with_limits, limited, absorbing = "death")
@@ -54,9 +55,11 @@ test_that("a search, a bootstrap and an average work on ranges", {
   ends <- c("lower", "upper")
   expected <- unlist(population_size(fit)[ends])
   expect_relative(expected, unlist(population_size(stroke_fit())[ends]), 0.01)
-  average <- average_models(fit, seed = 1, allowance = 0, max_order = 1, keep = interactions_of(fit),
+  average <- average_models(fit, seed = 1, allowance = 0, max_order = 1,
+                            keep = interactions_of(fit),
                             prior = list(heterogeneity = "none", interaction_sd = 5))
-  for (result in list(bootstrap_size(fit, 400, 1), bootstrap_size(fit, 400, 1, "parametric"), average)) {
+  for (result in list(bootstrap_size(fit, 400, 1), bootstrap_size(fit, 400, 1, "parametric"),
+                      average)) {
     expect_relative(population_size(result)[ends], expected, 0.02)
   }
 })

@@ -1,6 +1,8 @@
 only <- list(heterogeneity = "none", interaction_sd = 1)
 bare_average <- function(fit, ...) average_models(fit, seed = 1, allowance = 0, ...)
-limits_of <- function(x, ...) unlist(tail(population_size(x, ...), 1)[c("estimate", "lower", "upper")])
+limits_of <- function(x, ...) {
+  unlist(tail(population_size(x, ...), 1)[c("estimate", "lower", "upper")])
+}
 
 test_that("weights and sizes are those of importance sampling from each model's posterior", {
   withr::local_seed(1)
@@ -80,7 +82,8 @@ test_that("strata share the allowance, and two people get a finite answer", {
   average <- average_models(ctmc_mse(count ~ ., many, by = "group"), seed = 1)
   hidden <- limits_of(average) - 30 * sum(three_lists$count)
   expect_gt(log(hidden[3] / hidden[2]), 2 * 1.96 * 0.4 * 0.98)
-  tiny <- quietly(ctmc_mse(count ~ ., stack_strata(x = three_lists, y = table_of(1, 1, 0, 0, 0, 0, 0)),
+  tiny <- quietly(ctmc_mse(count ~ .,
+                           stack_strata(x = three_lists, y = table_of(1, 1, 0, 0, 0, 0, 0)),
                            by = ~group))
   average <- expect_caution(average_models(tiny, seed = 1), "prior", "`y`")
   expect_true(all(is.finite(population_size(average)$upper)))
@@ -144,7 +147,8 @@ test_that("wrong arguments are named", {
   expect_refusal(average_models(fit, 0.3), "argument")
   expect_refusal(average_models(fit, allowance = -1), "argument", "`allowance`")
   expect_refusal(average_models(fit, prior = list(rate = 1)), "argument", "`rate_sd`")
-  expect_refusal(average_models(fit, prior = list(interaction_sd = 0)), "argument", "interaction_sd")
+  expect_refusal(average_models(fit, prior = list(interaction_sd = 0)), "argument",
+                 "interaction_sd")
   wrong <- list(heterogeneity = data.frame(form = "chao", variance = 1, weight = 1))
   expect_refusal(average_models(fit, prior = wrong), "argument", "\"gamma\"")
 })

@@ -18,7 +18,8 @@ test_that("a subtotal's profile allows for shared coefficients", {
   fit <- ctmc_mse(count ~ . + a:b, regions, by = ~ group + region, common = "interactions")
   north <- population_size(fit, by = ~region)[1, ]
   model <- dense_markov(letters[1:3], c("a", "b", "c", "a:b"))
-  fall <- profile_fall(stratum_counts(regions), stratum_probabilities(model, 1:4 == 4, 3), coef(fit),
+  fall <- profile_fall(stratum_counts(regions), stratum_probabilities(model, 1:4 == 4, 3),
+                       coef(fit),
                        c(north$lower, north$upper) - north$observed, held = 1:2)
   expect_near(fall, rep(qchisq(0.95, 1), 2), 0.01)
 })
@@ -36,7 +37,8 @@ test_that("completeness is each list's size over the limits of the population's"
 })
 
 test_that("strata named like a figure keep their columns", {
-  fit <- ctmc_mse(count ~ ., setNames(three_strata, c("a", "b", "c", "count", "status")), by = "status")
+  fit <- ctmc_mse(count ~ ., setNames(three_strata, c("a", "b", "c", "count", "status")),
+                  by = "status")
   expect_identical(population_size(fit)$status_stratum, c("x", "y", "z", NA))
   expect_identical(population_size(fit)$status, rep("ok", 4))
 })

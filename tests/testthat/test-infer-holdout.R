@@ -12,7 +12,9 @@ test_that("each kind of result is repeated as it would be by hand", {
     function(data, absorbing) {
       bootstrap_size(select_model(loglinear_mse(count ~ ., data, absorbing)), 20, seed = 3)
     },
-    function(data, absorbing) average_models(ctmc_mse(count ~ ., data, absorbing), seed = 3, steps = 50)
+    function(data, absorbing) {
+      average_models(ctmc_mse(count ~ ., data, absorbing), seed = 3, steps = 50)
+    }
   )
   for (analyse in analyses) {
     check <- quietly(holdout_check(analyse(stroke, "death")))
@@ -20,7 +22,8 @@ test_that("each kind of result is repeated as it would be by hand", {
     for (list in c("gp", "death")) {
       size <- quietly(population_size(analyse(on_list(list), setdiff("death", list))))
       columns <- c("observed", "estimate", "lower", "upper")
-      expect_equal(unlist(check[check$list == list, columns]), unlist(size[columns]), tolerance = 1e-6)
+      expect_equal(unlist(check[check$list == list, columns]), unlist(size[columns]),
+                   tolerance = 1e-6)
     }
     checked <- check[!is.na(check$lower), ]
     expect_identical(checked$covered, with(checked, lower <= size & size <= upper))
@@ -32,7 +35,9 @@ test_that("strata, covariates, classes and fixed terms go with the people", {
   fitters <- list(
     function(data) ctmc_mse(count ~ ., data, by = ~group, common = "all"),
     function(data) loglinear_mse(count ~ ., data, covariates = list(wards = ~group)),
-    function(data) ctmc_mse(count ~ . + death:wards, data, by = ~group, fixed = c("death:wards" = 1)),
+    function(data) {
+      ctmc_mse(count ~ . + death:wards, data, by = ~group, fixed = c("death:wards" = 1))
+    },
     function(data) loglinear_mse(count ~ ., data, by = ~group, heterogeneity = "chao")
   )
   for (fitter in fitters) {

@@ -1,7 +1,8 @@
 test_that("pooling follows mice's own rules on the log of the number hidden", {
   skip_if_not_installed("mice")
   fits <- lapply(c(0, 4, 9), function(moved) {
-    loglinear_mse(count ~ ., transform(three_lists, count = count + moved * c(-1, 0, 1, 0, 0, 0, 0)))
+    loglinear_mse(count ~ .,
+                  transform(three_lists, count = count + moved * c(-1, 0, 1, 0, 0, 0, 0)))
   })
   sizes <- do.call(rbind, lapply(fits, population_size))
   rubin <- mice::pool.scalar(log(sizes$hidden), (sizes$se / sizes$hidden)^2)

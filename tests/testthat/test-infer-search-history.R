@@ -32,9 +32,11 @@ test_that("screening chooses the model that fitting every one does", {
   for (name in c("uk_slavery_6", "new_orleans_8", "taxicabs")) {
     for (fitter in c(ctmc_mse, loglinear_mse)) {
       paths <- lapply(c(TRUE, FALSE), function(screen) {
-        selection_path(select_model(fitter(count ~ ., shared_table(name)), max_steps = 3, screen = screen))
+        selection_path(select_model(fitter(count ~ ., shared_table(name)), max_steps = 3,
+                                    screen = screen))
       })
-      expect_identical(paths[[1]][c("terms", "df", "chosen")], paths[[2]][c("terms", "df", "chosen")])
+      expect_identical(paths[[1]][c("terms", "df", "chosen")],
+                       paths[[2]][c("terms", "df", "chosen")])
       expect_gt(mean(paths[[1]]$screened), 0.4)
       expect_false(any(paths[[2]]$screened, paths[[1]]$screened & paths[[1]]$visited))
       fitted <- !paths[[1]]$screened

@@ -5,7 +5,8 @@ test_that("the paragraph is made from the settings", {
                  "a fixed at", "deviation 2 for main", "seed 7", "90% interval", "deviation 0.25",
                  "arXiv:2605.21283")
   boot <- bootstrap_size(select_model(fit, criterion = "BIC"), 10, seed = 2)
-  expect_printed(methods_text(boot), "a forward search by BIC", "10 replicates", "repeated the search")
+  expect_printed(methods_text(boot), "a forward search by BIC", "10 replicates",
+                 "repeated the search")
 })
 
 render_report <- function(...) {
@@ -30,7 +31,8 @@ test_that("the template renders on a sparse table with strata, whose labels stay
   table <- stack_strata("<b>north</b>" = thin, south = transform(thin, count = count %/% 9))
   page <- render_report(file = local_text_file(delimited_lines(table)), by = "group",
                         denominator = 50000)
-  for (part in c("&lt;b&gt;north&lt;/b&gt;", "the priors, not the data", "not checked", "Rate per")) {
+  for (part in c("&lt;b&gt;north&lt;/b&gt;", "the priors, not the data", "not checked",
+                 "Rate per")) {
     expect_match(page, part, fixed = TRUE)
   }
   expect_no_match(page, "<b>north", fixed = TRUE)

@@ -245,7 +245,8 @@ test_that("wild replicates are counted and not drawn, and the interval stands", 
     bars <- drawn(plot, "GeomBar")
     expect_equal(sum(bars$count), 100 - wild)
     expect_lt(max(bars$xmax), 1000)
-    expect_match(caption_of(plot), paste0(wild, " of 100 replicates lie beyond.*", wild, ",000,000"))
+    expect_match(caption_of(plot),
+                 paste0(wild, " of 100 replicates lie beyond.*", wild, ",000,000"))
     expect_match(plot$labels$subtitle, format_number(population_size(boot)$upper))
   }
   expect_match(caption_of(plot), "95% percentile bootstrap interval. It runs on beyond")

@@ -10,7 +10,8 @@ readable <- list(
   stratum_01.csv = list(strata = "female"), with_sex.csv = list(), row_total.csv = list(),
   count_named_cases.csv = list(count = "cases"), lists_per_person.csv = list(),
   long_with_zeros.csv = list(), missing_means_absent.csv = list(na = "absent"),
-  histories_no_header.txt = list(), ids_histories_no_header.txt = list(), quoted_newline.csv = list(),
+  histories_no_header.txt = list(), ids_histories_no_header.txt = list(),
+  quoted_newline.csv = list(),
   secr_captures.txt = list(id = "ID", source = "Occasion"), covariate.inp = list(),
   two_groups.inp = list(groups = c("male", "female"))
 )
@@ -29,13 +30,16 @@ for (name in names(readable)) {
 
 test_that("a doubt that could change the answer is an error that names it", {
   refusals <- list(
-    count_named_cases.csv = c("count_left_out", "`cases`"), rounded_ids.csv = c("rounded_ids", "rounded"),
-    missing_means_absent.csv = c("missing_value", "absent"), two_groups.inp = c("groups", "groups =")
+    count_named_cases.csv = c("count_left_out", "`cases`"),
+    rounded_ids.csv = c("rounded_ids", "rounded"),
+    missing_means_absent.csv = c("missing_value", "absent"),
+    two_groups.inp = c("groups", "groups =")
   )
   for (name in names(refusals)) {
     expect_refusal(size_in(input(name)), refusals[[name]][1], refusals[[name]][2])
   }
-  expect_caution(read_quietly(input("list_name_slips.csv")), "similar_lists", "`sheltr`", "`shelter`")
+  expect_caution(read_quietly(input("list_name_slips.csv")), "similar_lists", "`sheltr`",
+                 "`shelter`")
 })
 
 test_that("MARK's groups, covariates and losses on capture are kept", {
@@ -90,7 +94,8 @@ test_that("a workbook's errors, hidden sheets, merged cells and far corners are 
     openxlsx::mergeCells(book, "new", 1, 2:8)
   })
   expect_equal(merged$count[merged$group == "NA"], three_lists$count)
-  expect_refusal(saved(\(book) openxlsx::writeFormula(book, "new", "1+0", 2, 3)), "error_cell", "B3")
+  expect_refusal(saved(\(book) openxlsx::writeFormula(book, "new", "1+0", 2, 3)), "error_cell",
+                 "B3")
   expect_refusal(saved(\(book) openxlsx::mergeCells(book, "new", 5, 2:3)), "merged_count")
   expect_refusal(saved(\(book) openxlsx::writeData(book, "new", "x", 16000, 1e6)), "file_too_large")
 })

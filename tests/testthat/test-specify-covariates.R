@@ -37,7 +37,8 @@ test_that("a Markov fit is the maximum of each person's dense likelihood", {
   each <- function(x, f) {
     sum(vapply(kinds, function(rows) {
       shift <- x[5] * (rows$age[1] - 2020)
-      f(cells(x[1:4] + c(rep(shift, 3), x[6] * (rows$sex[1] == "m"))), history_rows(rows, letters[1:3]))
+      f(cells(x[1:4] + c(rep(shift, 3), x[6] * (rows$sex[1] == "m"))),
+        history_rows(rows, letters[1:3]))
     }, 0))
   }
   map <- diag(6)
@@ -45,7 +46,8 @@ test_that("a Markov fit is the maximum of each person's dense likelihood", {
   x <- c(map %*% coef(fit))
   log_lik <- function(x) each(x, \(p, rows) sum(log(p[rows] / (1 - p[1]))))
   size <- function(x) each(x, \(p, rows) length(rows) / (1 - p[1]))
-  covariance <- solve(-numDeriv::hessian(\(z) log_lik(x + z - 1), rep(1, 6), method.args = list(d = 0.01)))
+  covariance <- solve(-numDeriv::hessian(\(z) log_lik(x + z - 1), rep(1, 6),
+                                         method.args = list(d = 0.01)))
   expect_near(covariance %*% numDeriv::grad(log_lik, x), numeric(6), 1e-5)
   expect_relative(diag(map %*% vcov(fit) %*% t(map)), diag(covariance), 1e-4)
   slope <- numDeriv::grad(size, x)
@@ -59,7 +61,9 @@ test_that("a factor on every list equals strata with common interactions", {
                  c(loglinear_mse, "darroch"))
   both <- stack_strata(x = stroke, y = transform(stroke, count = count + 3 * gp))
   for (model in models) {
-    fit <- function(...) model[[1]](count ~ . + hospital:wards, both, heterogeneity = model[[2]], ...)
+    fit <- function(...) {
+      model[[1]](count ~ . + hospital:wards, both, heterogeneity = model[[2]], ...)
+    }
     ours <- population_size(fit(covariates = ~group), by = ~group)
     theirs <- population_size(fit(by = ~group, common = "interactions"), method = "lognormal")
     expect_equal(ours, theirs, tolerance = 1e-6)

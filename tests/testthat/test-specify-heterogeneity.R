@@ -79,7 +79,8 @@ for (row in split(markov_references, seq_len(nrow(markov_references)))) {
                             if (row$data == "stroke") "death", heterogeneity = row$form))
     expect_relative(size_of(fit), row$estimate, row$within)
     expect_near(AIC(fit), row$aic, 0.002)
-    if (row$form != "classes") expect_relative(exp(coef(fit)["(frailty)"]), row$variance, row$within)
+    if (row$form != "classes") expect_relative(exp(coef(fit)["(frailty)"]), row$variance,
+                                               row$within)
   })
 }
 
@@ -161,7 +162,8 @@ test_that("a search and its bootstrap keep the heterogeneity", {
     expect_true("(frailty)" %in% names(coef(best)))
     expect_equal(AIC(update(best, data = stroke)), AIC(best), tolerance = 1e-7)
   }
-  alike <- select_model(loglinear_mse(count ~ ., stroke, heterogeneity = "chao", equal_rates = TRUE),
+  alike <- select_model(loglinear_mse(count ~ ., stroke, heterogeneity = "chao",
+                                      equal_rates = TRUE),
                         keep = "gp:wards", max_steps = 2)
   expect_false("gp" %in% names(coef(alike)))
   fit <- stroke_fit(heterogeneity = "gamma")

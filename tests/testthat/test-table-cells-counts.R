@@ -21,7 +21,8 @@ test_that("faulty counts name their row and value", {
 test_that("a count may be a range, and \"<5\" leaves out 0 only if the table prints one", {
   read <- function(...) quietly(list_counts(table_of(..., "30")))$count[1]
   texts <- c("<5", "< 5", "1 - 4", "\u22645", ">=100", ">9")
-  expect_identical(unname(vapply(texts, read, "", "20")), c("0-4", "0-4", "1-4", "0-5", ">=100", ">=10"))
+  expect_identical(unname(vapply(texts, read, "", "20")),
+                   c("0-4", "0-4", "1-4", "0-5", ">=100", ">=10"))
   expect_identical(read("<5", "0"), "1-4")
 })
 

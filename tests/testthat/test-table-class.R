@@ -4,13 +4,15 @@ pooled <- size_of(loglinear_mse(count ~ a + b + c, three_strata[1:14, ]))
 
 expect_roles_kept <- function(tables) {
   for (x in tables) {
-    expect_equal(size_of(expect_told(loglinear_mse(count ~ ., x), "summed_over", "`group`")), pooled)
+    expect_equal(size_of(expect_told(loglinear_mse(count ~ ., x), "summed_over", "`group`")),
+                 pooled)
   }
 }
 
 test_that("a stratum coded 0 and 1 stays a stratum through R's verbs", {
   expect_roles_kept(list(
-    table, table[14:1, ], table[5:1], subset(table, count > 0), rbind(table[1:3, ], table[-(1:3), ]),
+    table, table[14:1, ], table[5:1], subset(table, count > 0),
+    rbind(table[1:3, ], table[-(1:3), ]),
     merge(table, data.frame(group = 0:1, urban = 1:0)), transform(table, extra = 1 - group),
     within(table, count <- count + 0), unserialize(serialize(table, NULL)),
     setNames(table, c("x", "y", "z", "count", "group"))
@@ -22,7 +24,8 @@ test_that("it does so through those of dplyr", {
   skip_if_not_installed("dplyr")
   grouped <- dplyr::group_by(table, a, b, c, group)
   expect_roles_kept(list(
-    dplyr::filter(table, count > 0), dplyr::mutate(table, old = group), dplyr::arrange(table, count),
+    dplyr::filter(table, count > 0), dplyr::mutate(table, old = group),
+    dplyr::arrange(table, count),
     dplyr::select(table, group, dplyr::everything()), dplyr::rename(table, first = a),
     dplyr::bind_rows(table[1:3, ], table[-(1:3), ]), dplyr::ungroup(grouped),
     dplyr::left_join(table, data.frame(group = 0:1, urban = 1:0), by = "group"),
