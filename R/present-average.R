@@ -9,7 +9,8 @@
 #'
 #' @param x,object A result of [average_models()].
 #' @param level,conf.level The level of the interval.
-#' @param what `"size"`, `"terms"`, `"heterogeneity"` or, for a table, `"models"`.
+#' @param what The table: `"size"`, `"terms"`, `"heterogeneity"` or `"models"`.
+#' @param type The plot: `"size"`, `"terms"` or `"heterogeneity"`.
 #' @param conf.int Whether to give the limits.
 #' @param stratum The label or number of a stratum. The default is the total, or the mean weight.
 #' @param row.names,optional Not used.

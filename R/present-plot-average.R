@@ -2,19 +2,19 @@
 
 #' @rdname average_methods
 #' @export
-plot.ctmcmse_average <- function(x, what = "size", level = 0.95, stratum = NULL, ...) {
+plot.ctmcmse_average <- function(x, type = "size", level = 0.95, stratum = NULL, ...) {
   check_dots(...)
   check_ggplot()
   average <- opened(x)
   s <- if (!is.null(stratum)) choose_stratum(average$fit, stratum)
-  if (check_choice(what, c("size", "terms", "heterogeneity"), "what") == "size") {
+  if (check_choice(type, c("size", "terms", "heterogeneity"), "type") == "size") {
     return(plot_posterior(average, check_level(level), s))
   }
-  table <- average_weights(what, average)
+  table <- average_weights(type, average)
   if (!is.null(s) && !is.null(table[["stratum"]])) {
     table <- table[table$stratum == stratum_labels(average$fit)[s], ]
   }
-  plot_weights(mean_weights(table, if (what == "terms") "term" else "form"), what,
+  plot_weights(mean_weights(table, if (type == "terms") "term" else "form"), type,
                length(unique(table[["stratum"]])))
 }
 
@@ -45,16 +45,16 @@ plot_posterior <- function(average, level, s) {
     title = if (!is.null(s)) stratum_title(average$fit, s))
 }
 
-plot_weights <- function(table, what, strata) {
-  shown <- if (what == "terms") utils::head(table[order(-table$weight), ], 25) else table
+plot_weights <- function(table, type, strata) {
+  shown <- if (type == "terms") utils::head(table[order(-table$weight), ], 25) else table
   shown$label <- factor(shown$label, rev(shown$label))
   ggplot2::ggplot(shown, ggplot2::aes(.data$weight, .data$label)) +
     ggplot2::geom_col(fill = plot_colours[["main"]], width = 0.7) +
     ggplot2::scale_x_continuous(labels = format_percent) +
     ggplot2::expand_limits(x = 0:1) +
     plot_finish(c(
-      if (what == "terms") "Each bar is the probability that the term is in the model.",
-      if (what != "terms") "A bar is the probability of a form of heterogeneity and a variance.",
+      if (type == "terms") "Each bar is the probability that the term is in the model.",
+      if (type != "terms") "A bar is the probability of a form of heterogeneity and a variance.",
       if (strata > 1) paste("It is the mean over", strata, "strata."),
       if (nrow(shown) < nrow(table)) paste("The 25 likeliest of", nrow(table), "are shown.")
     ), x = "Posterior weight", y = NULL)

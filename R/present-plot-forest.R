@@ -24,13 +24,13 @@ plot.ctmcmse_comparison <- function(x, top = NULL, ...) {
 
 #' @rdname plot_results
 #' @export
-plot.ctmcmse_size_table <- function(x, what = "size", top = NULL, ...) {
+plot.ctmcmse_size_table <- function(x, type = "size", top = NULL, ...) {
   check_dots(...)
   check_ggplot()
   if (!is_size_table(x)) {
     stop_argument("x", "a whole result of `size_table()`, or some of its rows", environment())
   }
-  check_choice(what, c("size", "completeness", if ("rate" %in% names(x)) "rate"), "what")
+  check_choice(type, c("size", "completeness", if ("rate" %in% names(x)) "rate"), "type")
   shown <- largest_rows(x, check_top(top, most_rows))
   table <- interval_rows(shown, "model", environment())
   table$label <- row_labels(table)
@@ -41,17 +41,17 @@ plot.ctmcmse_size_table <- function(x, what = "size", top = NULL, ...) {
     },
     caution_caption(table)
   )
-  if (what == "size") {
+  if (type == "size") {
     text <- size_text(replace(table, c("estimate", "lower", "upper"), rounded_sizes(shown)))
     return(plot_forest(table, text, forest_scale(table), notes))
   }
-  table[c("estimate", "lower", "upper")] <- table[paste0(what, c("", "_lower", "_upper"))]
-  if (what == "rate") {
+  table[c("estimate", "lower", "upper")] <- table[paste0(type, c("", "_lower", "_upper"))]
+  if (type == "rate") {
     text <- rate_column(shown)
     return(plot_forest(table, text[[1]], forest_scale(table, names(text)), notes))
   }
   scale <- ggplot2::scale_y_continuous("Completeness", labels = format_percent, limits = 0:1)
-  plot_forest(table, with_limits(shown, what, format_share), scale,
+  plot_forest(table, with_limits(shown, type, format_share), scale,
               setdiff(notes, "An arrow has no upper limit."))
 }
 

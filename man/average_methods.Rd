@@ -21,7 +21,7 @@
 
 \method{glance}{ctmcmse_average}(x, conf.level = 0.95, ...)
 
-\method{plot}{ctmcmse_average}(x, what = "size", level = 0.95, stratum = NULL, ...)
+\method{plot}{ctmcmse_average}(x, type = "size", level = 0.95, stratum = NULL, ...)
 
 autoplot.ctmcmse_average(object, ...)
 }
@@ -36,7 +36,9 @@ autoplot.ctmcmse_average(object, ...)
 
 \item{conf.int}{Whether to give the limits.}
 
-\item{what}{\code{"size"}, \code{"terms"}, \code{"heterogeneity"} or, for a table, \code{"models"}.}
+\item{what}{The table: \code{"size"}, \code{"terms"}, \code{"heterogeneity"} or \code{"models"}.}
+
+\item{type}{The plot: \code{"size"}, \code{"terms"} or \code{"heterogeneity"}.}
 
 \item{stratum}{The label or number of a stratum. The default is the total, or the mean weight.}
 }

@@ -22,7 +22,7 @@
 
 \method{plot}{ctmcmse_comparison}(x, top = NULL, ...)
 
-\method{plot}{ctmcmse_size_table}(x, what = "size", top = NULL, ...)
+\method{plot}{ctmcmse_size_table}(x, type = "size", top = NULL, ...)
 
 \method{plot}{ctmcmse_sensitivity}(x, ...)
 
@@ -56,7 +56,7 @@ autoplot.ctmcmse_size_table(object, ...)
 \item{top}{The most sets of lists to show, by default 25, or rows of a forest plot, by default
 50.}
 
-\item{what}{\code{"size"}, \code{"completeness"} or, for a table with a denominator, \code{"rate"}.}
+\item{type}{\code{"size"}, \code{"completeness"} or, for a table with a denominator, \code{"rate"}.}
 }
 \value{
 A ggplot.

@@ -22,9 +22,9 @@ real <- c("uk_slavery_6", "new_orleans_8", "philippines_manila", "philippines_qu
 random_table <- function() {
   lists <- paste0("L", seq_len(sample(6:7, 1)))
   pairs <- sample(utils::combn(lists, 2, paste, collapse = ":"), sample(0:6, 1))
-  rates <- exp(stats::rnorm(lists, stats::runif(1, -4, -1.5), 0.7))
+  rates <- exp(stats::rnorm(length(lists), stats::runif(1, -4, -1.5), 0.7))
   model <- ctmc_model(stats::setNames(rates, lists),
-                      stats::setNames(exp(stats::rnorm(pairs, 0.3, 1)), pairs),
+                      stats::setNames(exp(stats::rnorm(length(pairs), 0.3, 1)), pairs),
                       heterogeneity = c(gamma = sample(c(0, 0, 0.5), 1)))
   simulate(model, size = sample(c(500, 2000, 10000), 1))[[1]]
 }

@@ -265,7 +265,7 @@ test_that("a forest plot has each stratum and the total, as sizes, shares or rat
   expect_equal(drawn(plot(table, "rate"), "GeomSegment")$y, sizes$lower / c(10, 20, 40, 70))
   expect_equal(drawn(plot(table, "completeness"), "GeomSegment")$y, sizes$observed / sizes$upper)
   expect_identical(axis_text(plot(table, top = 2)), c("x", "Total"))
-  expect_refusal(plot(size_table(fit), "rate"), "argument", "`what`")
+  expect_refusal(plot(size_table(fit), "rate"), "argument", "`type`")
 })
 
 test_that("captions name the intervals", {
