@@ -11,6 +11,6 @@ test_that("the data sets have the published totals", {
 test_that("the example files hold the stroke data", {
   for (name in c("stroke.csv", "stroke-spreadsheet.csv")) {
     path <- system.file("extdata", name, package = "ctmcmse")
-    expect_identical(read_quietly(path), stroke_counts())
+    expect_table(read_quietly(path), stroke_counts())
   }
 })

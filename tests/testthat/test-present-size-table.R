@@ -47,7 +47,7 @@ test_that("a size that does not exist is a word, with its reason", {
 
 test_that("each caution is one footnote, on the rows that it concerns", {
   poor <- stroke_fit("")
-  best <- select_model(poor)
+  best <- select_model(poor, threshold = 2)
   table <- size_table(poor, again = poor, best, boot = bootstrap_size(best, 10, 1),
                       once = bootstrap_size(best, 10, 1, search = FALSE))
   expect_printed(table, "poor [a] ", "again [a] ", "best [b] ", "boot 642", "once [c] ",
