@@ -80,10 +80,13 @@ check_jackknife <- function(fit, method, call) {
 #' @param parm The labels or positions of rows. The default is all.
 #' @export
 confint.ctmcmse_bootstrap <- function(object, parm, level = 0.95, ...) {
-  sizes <- population_size(object, level, ...)
+  size_limits(population_size(object, level, ...), if (!missing(parm)) parm, level, environment())
+}
+
+size_limits <- function(sizes, parm, level, call) {
   limits <- cbind(sizes$lower, sizes$upper)
   rownames(limits) <- sizes[["stratum"]] %||% "size"
-  chosen_limits(limits, if (!missing(parm)) parm, level, environment())
+  chosen_limits(limits, parm, level, call)
 }
 
 # Efron's adjustment of the tail probabilities, for bias and for the acceleration `skew`.

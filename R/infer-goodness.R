@@ -7,7 +7,7 @@
 #' @param fit A fit. Any search is not repeated.
 #' @param method `"chisq"`, `"simulated"`, or `"auto"`, which simulates if any expected count is
 #'   below 1 or over a fifth of them are below 5. A fit with covariates has no chi-squared test, and
-#'   with a continuous one the deviance says little.
+#'   no test at all unless each combination of their values has at least ten people.
 #' @param replicates The number of tables to draw.
 #' @inheritParams bootstrap_size
 #' @return A data frame with one row: `deviance`, `df`, `p.value` and `method`.
@@ -18,12 +18,25 @@ goodness_of_fit <- function(fit, method = "auto", replicates = 999, seed = NULL)
   fit <- check_fit(fit)
   check_choice(method, c("auto", if (is.null(fit$setup$covariates)) "chisq", "simulated"), "method")
   replicates <- check_number(replicates, "replicates", 1, 1e6, whole = TRUE)
+  check_testable(fit$setup$covariates)
   if (method == "auto") {
     method <- if (has_small_counts(fit)) "simulated" else "chisq"
   }
   p <- if (method == "chisq") chi_squared_p(fit) else simulated_p(fit, replicates, check_seed(seed))
   data.frame(deviance = stats::deviance(fit), df = stats::df.residual(fit), p.value = p,
              method = method)
+}
+
+# With a few people to a row, the deviance mostly counts the rows, and so do its simulated values.
+check_testable <- function(covariates, call = rlang::caller_env()) {
+  fewest <- if (!is.null(covariates)) min(rowsum(covariates$count, covariates$row))
+  if (isTRUE(fewest < 10)) {
+    stop_ctmcmse("untestable", c(
+      "The deviance cannot test this fit: too few people share their values of the covariates.",
+      x = paste0("One combination has ", count_of(fewest, "person", "people"), ", and needs 10."),
+      i = "Group the covariates with `cut()`, or compare the fit with a larger one by `anova()`."
+    ), call = call)
+  }
 }
 
 has_small_counts <- function(fit) {

@@ -1,6 +1,7 @@
 #' Methods for an average
 #'
-#' * `print()` gives the answer, and `as.data.frame()` is [population_size()].
+#' * `print()` gives the answer, and `as.data.frame()` is [population_size()]. `confint()` has its
+#'   limits alone.
 #' * `summary()` gives the size with and without the allowance, its Monte Carlo error, and the
 #'   posterior weight of each term, model and form of heterogeneity.
 #' * `tidy()` gives the size under broom's names, or one of those tables of weights. `glance()` has
@@ -11,10 +12,12 @@
 #' @param level,conf.level The level of the interval.
 #' @param what The table: `"size"`, `"terms"`, `"heterogeneity"` or `"models"`.
 #' @param type The plot: `"size"`, `"terms"` or `"heterogeneity"`.
+#' @param parm The labels or positions of rows. The default is all.
 #' @param conf.int Whether to give the limits.
 #' @param stratum The label or number of a stratum. The default is the total, or the mean weight.
 #' @param row.names,optional Not used.
-#' @param ... Passed to [population_size()] by `as.data.frame()`, and otherwise not used.
+#' @param ... Passed to [population_size()] by `as.data.frame()` and `confint()`, and otherwise not
+#'   used.
 #' @return `summary()` returns a list with the data frames `size`, `without_allowance`, `terms`,
 #'   `models`, `heterogeneity` and `scales`, the `mcse` of the total's estimate and limits, and the
 #'   sentences `notes`. `models` has up to 100 for each stratum, each with the size at its mode.
@@ -165,3 +168,19 @@ glance.ctmcmse_average <- function(x, conf.level = 0.95, ...) {
 }
 
 # nolint end
+
+#' @rdname average_methods
+#' @export
+confint.ctmcmse_average <- function(object, parm, level = 0.95, ...) {
+  size_limits(population_size(object, level, ...), if (!missing(parm)) parm, level, environment())
+}
+
+#' @export
+update.ctmcmse_average <- function(object, ...) {
+  stop_ctmcmse("argument", c(
+    "An average or a bootstrap cannot be updated.", i = "Update its fit, and repeat the analysis."
+  ))
+}
+
+#' @export
+update.ctmcmse_bootstrap <- update.ctmcmse_average

@@ -7,6 +7,7 @@
 \alias{as.data.frame.ctmcmse_average}
 \alias{tidy.ctmcmse_average}
 \alias{glance.ctmcmse_average}
+\alias{confint.ctmcmse_average}
 \alias{plot.ctmcmse_average}
 \alias{autoplot.ctmcmse_average}
 \title{Methods for an average}
@@ -21,6 +22,8 @@
 
 \method{glance}{ctmcmse_average}(x, conf.level = 0.95, ...)
 
+\method{confint}{ctmcmse_average}(object, parm, level = 0.95, ...)
+
 \method{plot}{ctmcmse_average}(x, type = "size", level = 0.95, stratum = NULL, ...)
 
 autoplot.ctmcmse_average(object, ...)
@@ -30,13 +33,16 @@ autoplot.ctmcmse_average(object, ...)
 
 \item{level, conf.level}{The level of the interval.}
 
-\item{...}{Passed to \code{\link[=population_size]{population_size()}} by \code{as.data.frame()}, and otherwise not used.}
+\item{...}{Passed to \code{\link[=population_size]{population_size()}} by \code{as.data.frame()} and \code{confint()}, and otherwise not
+used.}
 
 \item{row.names, optional}{Not used.}
 
 \item{conf.int}{Whether to give the limits.}
 
 \item{what}{The table: \code{"size"}, \code{"terms"}, \code{"heterogeneity"} or \code{"models"}.}
+
+\item{parm}{The labels or positions of rows. The default is all.}
 
 \item{type}{The plot: \code{"size"}, \code{"terms"} or \code{"heterogeneity"}.}
 
@@ -50,7 +56,8 @@ Strata that were averaged separately have their own rows.
 }
 \description{
 \itemize{
-\item \code{print()} gives the answer, and \code{as.data.frame()} is \code{\link[=population_size]{population_size()}}.
+\item \code{print()} gives the answer, and \code{as.data.frame()} is \code{\link[=population_size]{population_size()}}. \code{confint()} has its
+limits alone.
 \item \code{summary()} gives the size with and without the allowance, its Monte Carlo error, and the
 posterior weight of each term, model and form of heterogeneity.
 \item \code{tidy()} gives the size under broom's names, or one of those tables of weights. \code{glance()} has

@@ -11,7 +11,7 @@ goodness_of_fit(fit, method = "auto", replicates = 999, seed = NULL)
 
 \item{method}{\code{"chisq"}, \code{"simulated"}, or \code{"auto"}, which simulates if any expected count is
 below 1 or over a fifth of them are below 5. A fit with covariates has no chi-squared test, and
-with a continuous one the deviance says little.}
+no test at all unless each combination of their values has at least ten people.}
 
 \item{replicates}{The number of tables to draw.}
 

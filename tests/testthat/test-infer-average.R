@@ -152,3 +152,9 @@ test_that("wrong arguments are named", {
   wrong <- list(heterogeneity = data.frame(form = "chao", variance = 1, weight = 1))
   expect_refusal(average_models(fit, prior = wrong), "argument", "\"gamma\"")
 })
+
+test_that("confint() gives an average's limits, and update() says what to do", {
+  average <- average_models(loglinear_mse(count ~ ., three_lists), seed = 1)
+  expect_equal(confint(average, level = 0.8)[1, ], limits_of(average, 0.8)[-1], ignore_attr = TRUE)
+  expect_refusal(update(average, allowance = 0), "argument", "Update its fit")
+})

@@ -127,3 +127,13 @@ test_that("faults in covariates are named, and nobody is dropped", {
   expect_caution(fit(with_cell(people, "age", which(people$a + people$b + people$c == 1)[1], -400),
                      covariates = list(.all = ~age)), "heavy_weights", "Five people")
 })
+
+test_that("the test of fit needs people who share their covariates, and then holds its level", {
+  by_age <- loglinear_mse(~ a + b + c, people, covariates = list(.all = ~age))
+  expect_refusal(goodness_of_fit(by_age), "untestable", "`cut()`")
+  by_sex <- loglinear_mse(~ a + b + c, people, covariates = ~sex)
+  expect_near(goodness_of_fit(by_sex, replicates = 2000, seed = 1)$p.value,
+              pchisq(deviance(by_sex), df.residual(by_sex), lower.tail = FALSE), 0.05)
+  skip_if_not_installed("ggplot2")
+  expect_refusal(plot(by_sex, "profile"), "argument", "no profile interval")
+})
