@@ -131,7 +131,7 @@ boundary_text <- function(fit, limits, hidden, is_open) {
     if (any(hidden == 0)) {
       "The model then hides nobody, which is rarely credible."
     } else if (!is_open) {
-      "The size and its interval stand."
+      "That alone does the size no harm."
     }
   )
 }

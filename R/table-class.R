@@ -177,7 +177,7 @@ step_keeping_roles <- function(data, ...) {
 #' @rawNamespace S3method(`[<-`, ctmcmse_table, change_keeping_roles)
 #' @rawNamespace S3method(`[[<-`, ctmcmse_table, change_keeping_roles)
 #' @rawNamespace S3method(`$<-`, ctmcmse_table, change_keeping_roles)
-change_keeping_roles <- function(x, ...) {
+change_keeping_roles <- function(x, ..., value) {
   keep_roles(NextMethod(), list(x))
 }
 

@@ -16,7 +16,7 @@ test_that("a likelihood that is flat out to infinity gives only a lower limit", 
                     exchange = c(1, 0, 1, 0, 1, 1, 0), survey = c(0, 0, 1, 0, 1, 0, 1),
                     count = c(2, 9, 2, 3, 6, 64, 12))
   fit <- expect_caution(ctmc_mse(count ~ .^2 - treat:survey, few), "lower_limit_only")
-  expect_false(any(grepl("interval stand", capture.output(print(fit)))))
+  expect_false(any(grepl("no harm", capture.output(print(fit)))))
 })
 
 test_that("a size beyond any integer can be bootstrapped", {

@@ -47,13 +47,13 @@ test_that("a size that does not exist is a word, with its reason", {
 
 test_that("each caution is one footnote, on the rows that it concerns", {
   poor <- stroke_fit("")
-  best <- select_model(poor, threshold = 2)
+  best <- select_model(poor)
   table <- size_table(poor, again = poor, best, boot = bootstrap_size(best, 10, 1),
                       once = bootstrap_size(best, 10, 1, search = FALSE))
-  expect_printed(table, "poor [a] ", "again [a] ", "best [b] ", "boot 642", "once [c] ",
-                 "[a] The model fits the cells poorly", "[b] The interval ignores the model search",
-                 "[c] The bootstrap does not repeat")
-  expect_printed(table[3, ], "best [a] ", "[a] The interval ignores")
+  expect_printed(table, "poor [a] ", "again [a] ", "best [b,c] ", "boot [b] ", "once [b,d] ",
+                 "[a] The model fits the cells poorly", "[b] The maximum lies on a boundary",
+                 "[c] The interval ignores the model search", "[d] The bootstrap does not repeat")
+  expect_printed(table[3, ], "best [a,b] ", "[b] The interval ignores")
   expect_identical(grepl("no finite estimate", size_table(partial)$note), c(FALSE, TRUE, TRUE))
   expect_printed(size_table(partial, strata = FALSE), "The total lacks y.")
 })
