@@ -7,10 +7,8 @@ check_no_trait <- function(frame, roles, people, call) {
   guessed <- roles$guessed
   after_count <- match(guessed, names(frame)) > match(roles$count[1] %||% "", names(frame), 0L)
   marked <- is_trait_name(guessed) | !is.null(roles$count) & after_count & sum(!after_count) > 1
-  questioned <- marked | !guessed %in% roles$dotted
-  if (any(questioned) && nrow(frame) > 1000) {
-    questioned <- questioned & !guessed %in% alone_at_top(frame, roles$lists, people)
-  }
+  questioned <- (marked | !guessed %in% roles$dotted) &
+    !guessed %in% alone_at_top(frame, roles$lists, people)
   if (length(roles$lists) < 3 || !any(questioned)) {
     return(invisible())
   }
@@ -28,6 +26,9 @@ check_no_trait <- function(frame, roles, people, call) {
 
 # The lists with somebody alone in the first rows, which spares a pass over a long table.
 alone_at_top <- function(frame, lists, people) {
+  if (nrow(frame) <= 1000) {
+    return(character())
+  }
   on <- lapply(.subset(frame_rows(frame, 1:1000), lists), is_on)
   alone <- Reduce(`+`, on) == 1 & (people[1:1000] %||% 1) > 0
   lists[vapply(on, function(x) any(x & alone, na.rm = TRUE), TRUE)]

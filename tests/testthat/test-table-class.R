@@ -64,3 +64,11 @@ test_that("a list that Rcapture's notation leaves out is explained", {
   theirs <- Rcapture::closedpCI.t(four_lists, dfreq = TRUE, mX = "[12,3]")$results[1, "abundance"]
   expect_near(size_of(quietly(loglinear_mse("[12,3]", four_lists, fixed = c(d = 0)))), theirs, 0.01)
 })
+
+test_that("a trait is told from a list in a long table too", {
+  people <- stroke[rep(seq_len(nrow(stroke)), 3 * stroke$count), stroke_lists]
+  people <- withr::with_seed(1, people[sample(nrow(people)), ])
+  expect_equal(sum(quietly(list_counts(people))$count), 3 * 642)
+  people$smoker <- rep_len(0:1, nrow(people))
+  expect_refusal(list_counts(people), "unclear_column", "`smoker`")
+})
