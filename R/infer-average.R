@@ -91,7 +91,7 @@ check_allowance <- function(allowance, call = rlang::caller_env()) {
 # The terms of every model.
 averaged_terms <- function(fit, keep, call) {
   setup <- fit$setup
-  terms <- fit$search$start %||% setup$terms
+  terms <- starting_terms(fit)
   if (any(is_heterogeneity(terms) & !terms %in% setup$fixed_terms)) {
     inform_ctmcmse("heterogeneity_averaged", paste0(
       "The average is over the forms of heterogeneity in `prior`, in place of the fit's \"",

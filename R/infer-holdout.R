@@ -99,7 +99,7 @@ holdout_obstacle <- function(setup, j, on) {
 }
 
 repeat_analysis <- function(x, fit, j) {
-  fit$setup$terms <- fit$search$start %||% fit$setup$terms
+  fit$setup$terms <- starting_terms(fit)
   within <- within_list(fit$setup, j)
   if (inherits(x, "ctmcmse_average")) {
     x$plan$kept <- within$recode(x$plan$kept)

@@ -34,7 +34,7 @@ pool_sizes <- function(results, level = 0.95, by = NULL) {
   reach <- sqrt((middle * expm1(pooled$t * pooled$se %o% c(-1, 1)))^2 + pooled$t^2 * in_seen)
   endless <- rowSums(hidden == Inf | sound) == ncol(hidden) & rowSums(!sound) > 0
   middle[endless %in% TRUE] <- Inf
-  status <- statuses[apply(matrix(match(each("status"), statuses), nrow(seen)), 1, max)]
+  status <- set_statuses(each("status"), split(seq_along(seen), row(seen)))
   status[is.na(middle) & status %in% statuses[1:3]] <- "unidentified"
   table <- tables[[1]][names(tables[[1]]) != "variance"]
   estimate <- rowMeans(seen) + middle

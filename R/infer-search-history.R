@@ -5,6 +5,11 @@ follows_search <- function(fit) {
   !is.null(fit$search) || isTRUE(fit$lost_search)
 }
 
+# The terms from before any search.
+starting_terms <- function(fit) {
+  fit$search$start %||% fit$setup$terms
+}
+
 # `new` was derived from `old`. The search still stands behind it if it is the same model of the
 # same data.
 carry_search <- function(old, new) {

@@ -84,7 +84,7 @@ run_search <- function(fit, rules) {
   record$status <- statuses[record$status]
   result$lost_search <- fit$lost_search
   result$search <- list(
-    start = if (is.null(fit$search)) fit$setup$terms else fit$search$start,
+    start = starting_terms(fit),
     rules = c(fit$search$rules, list(rules)), record = record
   )
   result

@@ -29,9 +29,9 @@ alone_at_top <- function(frame, lists, people) {
   if (nrow(frame) <= 1000) {
     return(character())
   }
-  on <- lapply(.subset(frame_rows(frame, 1:1000), lists), is_on)
-  alone <- Reduce(`+`, on) == 1 & (people[1:1000] %||% 1) > 0
-  lists[vapply(on, function(x) any(x & alone, na.rm = TRUE), TRUE)]
+  top <- frame_rows(frame, 1:1000)
+  alone <- lists_per_row(top, lists) == 1 & (people[1:1000] %||% 1) > 0
+  lists[vapply(.subset(top, lists), function(x) any(is_on(x) & alone, na.rm = TRUE), TRUE)]
 }
 
 # A list that can only be joined after one other has nobody alone either, and is passed.
