@@ -42,6 +42,8 @@ pub struct Graph {
     pub origin: usize,
     /// The most nodes on one path.
     pub depth: usize,
+    /// No edge between nodes that are not ends spans more places than this.
+    pub reach: usize,
     /// The edges of the terms asked for so far, since a search asks for the same ones many times.
     known: RwLock<HashMap<Term, Arc<[u32]>>>,
 }
@@ -94,6 +96,10 @@ impl Graph {
         }
         let most_lists = states.iter().map(|state| state.count_ones()).max().unwrap_or(0);
         graph.depth = graph.origin + most_lists as usize + 2;
+        let spans = graph.inflows().take(graph.live).enumerate().flat_map(|(node, edges)| {
+            graph.sources[edges].iter().map(move |&source| node - source as usize)
+        });
+        graph.reach = spans.max().unwrap_or(0);
         graph
     }
 

@@ -9,6 +9,7 @@
 use super::contour::Contour;
 use super::graph::Graph;
 use super::lanes::Lanes;
+use super::lookahead::{Lookahead, prefetch};
 use pulp::{Arch, Simd, WithSimd};
 
 /// Beyond this many nodes, working out an inverse again costs less than fetching it from memory.
@@ -114,7 +115,7 @@ impl<'a> Kernel<'a> {
     #[inline(always)]
     fn forward<S: Simd>(&mut self, simd: S, values: &mut [f64]) {
         self.outflow();
-        let (graph, contour) = (self.graph, &self.contour);
+        let (graph, contour, lookahead) = (self.graph, &self.contour, Lookahead::new(self.graph));
         for (inverse, &outflow) in self.diagonal.inverse.iter_mut().zip(&self.diagonal.outflow) {
             *inverse = contour.points.reciprocal(simd, outflow);
         }
@@ -123,7 +124,11 @@ impl<'a> Kernel<'a> {
         let mut nodes = values.iter_mut().zip(graph.inflows());
         for (node, (value, edges)) in (0..graph.live).zip(&mut nodes) {
             let mut sum = Lanes::real(*value);
-            for (&source, &rate) in sources[edges.clone()].iter().zip(&rates[edges]) {
+            let inflow = sources[edges.clone()].iter().zip(&rates[edges.clone()]);
+            for ((&source, &rate), edge) in inflow.zip(edges) {
+                if let Some(coming) = lookahead.after(edge) {
+                    prefetch(primal, coming);
+                }
                 sum.add(simd, rate, &primal[source as usize]);
             }
             self.diagonal.divide(simd, contour, node, &mut sum);
@@ -138,7 +143,7 @@ impl<'a> Kernel<'a> {
 
     #[inline(always)]
     fn backward<S: Simd>(&mut self, simd: S, values: &mut [f64]) {
-        let (graph, contour) = (self.graph, &self.contour);
+        let (graph, contour, lookahead) = (self.graph, &self.contour, Lookahead::new(self.graph));
         self.adjoint.resize(graph.live, Lanes::default());
         self.slopes.resize(self.rates.len(), 0.0);
         let (sources, rates, slopes) = (&graph.sources[..], &self.rates[..], &mut self.slopes[..]);
@@ -168,6 +173,10 @@ impl<'a> Kernel<'a> {
             own[node] = adjoint.pair(simd, &primal[node]);
             values[node] = adjoint.pair(simd, &Lanes::real(1.0));
             for edge in edges {
+                if let Some(coming) = lookahead.before(edge) {
+                    prefetch(adjoints, coming);
+                    prefetch(primal, coming);
+                }
                 let source = sources[edge] as usize;
                 adjoints[source].add(simd, rates[edge], &adjoint);
                 slopes[edge] = adjoint.pair(simd, &primal[source]);

@@ -4,13 +4,15 @@
 //! they are already on. With those rates in a matrix `Q`, the chances at the end of the period are
 //! the first row of `exp(Q)`. `graph` lays out the states, `kernel` takes one step of time by the
 //! rule in `contour`, `tangent` does the same for a derivative, and `propagator` strings the steps
-//! together. `slots` serves fits, and `chain` serves users who want the matrices themselves.
+//! together. `lookahead` keeps the sweeps of a large graph from waiting for memory. `slots` serves
+//! fits, and `chain` serves users who want the matrices themselves.
 
 mod chain;
 mod contour;
 mod graph;
 mod kernel;
 mod lanes;
+mod lookahead;
 mod propagator;
 mod slots;
 mod tangent;
