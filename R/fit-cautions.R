@@ -9,6 +9,7 @@ announce <- function(fit) {
   fit
 }
 
+# Spares a plain fit the work of `fit_cautions()`, so it must hold whenever that has a warning.
 may_need_caution <- function(fit) {
   any(fit$result$status != "ok", fit$setup$process$entry, !is.null(fit$setup$covariates),
       !is.null(fit$search)) || any(is_loose(fit))

@@ -170,8 +170,10 @@ distinct_values <- function(x) {
 }
 
 # Enough of a long column to rule most things out cheaply.
+first_rows <- seq_len(1000)
+
 first_values <- function(x) {
-  if (length(x) <= 1000 || is_labelled(x)) x else x[seq_len(1000)]
+  if (length(x) <= length(first_rows) || is_labelled(x)) x else x[first_rows]
 }
 
 as_numbers <- function(x) {

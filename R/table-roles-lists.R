@@ -7,9 +7,11 @@ check_no_trait <- function(frame, roles, people, call) {
   guessed <- roles$guessed
   after_count <- match(guessed, names(frame)) > match(roles$count[1] %||% "", names(frame), 0L)
   marked <- is_trait_name(guessed) | !is.null(roles$count) & after_count & sum(!after_count) > 1
-  questioned <- (marked | !guessed %in% roles$dotted) &
-    !guessed %in% alone_at_top(frame, roles$lists, people)
-  if (length(roles$lists) < 3 || !any(questioned)) {
+  questioned <- length(roles$lists) >= 3 & (marked | !guessed %in% roles$dotted)
+  if (any(questioned)) {
+    questioned <- questioned & !guessed %in% alone_at_top(frame, roles$lists, people)
+  }
+  if (!any(questioned)) {
     return(invisible())
   }
   on <- lapply(.subset(frame, roles$lists), is_on)
@@ -26,11 +28,11 @@ check_no_trait <- function(frame, roles, people, call) {
 
 # The lists with somebody alone in the first rows, which spares a pass over a long table.
 alone_at_top <- function(frame, lists, people) {
-  if (nrow(frame) <= 1000) {
+  if (nrow(frame) <= length(first_rows)) {
     return(character())
   }
-  top <- frame_rows(frame, 1:1000)
-  alone <- lists_per_row(top, lists) == 1 & (people[1:1000] %||% 1) > 0
+  top <- frame_rows(frame, first_rows)
+  alone <- lists_per_row(top, lists) == 1 & (people[first_rows] %||% 1) > 0
   lists[vapply(.subset(top, lists), function(x) any(is_on(x) & alone, na.rm = TRUE), TRUE)]
 }
 
