@@ -221,7 +221,7 @@ impl<'a> Propagator<'a> {
 
 /// Four running sums, so that no addition waits for the one before.
 #[inline(always)]
-fn sum_over(edges: &[u32], values: &[f64]) -> f64 {
+pub(super) fn sum_over(edges: &[u32], values: &[f64]) -> f64 {
     let mut sums = [0.0; 4];
     let chunks = edges.chunks_exact(4);
     let rest: f64 = chunks.remainder().iter().map(|&edge| values[edge as usize]).sum();

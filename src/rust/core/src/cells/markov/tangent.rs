@@ -111,16 +111,13 @@ impl WithSimd for Call<'_, '_> {
 
 #[cfg(test)]
 mod tests {
+    use super::super::propagator::sum_over;
     use super::super::{Graph, Sweep};
     use super::*;
     use crate::spec::process::Process;
     use crate::spec::term::Term;
     use rand::{RngExt, SeedableRng};
     use rand_pcg::Pcg64;
-
-    fn total(edges: &[u32], values: &[f64]) -> f64 {
-        edges.iter().map(|&edge| values[edge as usize]).sum()
-    }
 
     /// Checks first and second derivatives against differences, with one workspace for all the
     /// terms, so that each finds the ring as the last one left it.
@@ -138,7 +135,7 @@ mod tests {
                 mass[0] = 1.0;
                 kernel.sweep(Sweep::Forward, &mut mass);
                 kernel.sweep(Sweep::Backward, &mut weights.clone());
-                (mass, total(&term, &kernel.slopes))
+                (mass, sum_over(&term, &kernel.slopes))
             });
             let mut values = vec![0.0; weights.len()];
             tangent.sweep(&kernel, &term, &mut values);
@@ -146,7 +143,7 @@ mod tests {
                 let difference = (up.0[node] - down.0[node]) / (2.0 * STEP);
                 assert!((value - difference).abs() < 1e-5 * here.0[node], "{mask} {node}");
             }
-            let bend = 2.0 * total(&term, &tangent.bends) + here.1;
+            let bend = 2.0 * sum_over(&term, &tangent.bends) + here.1;
             assert!((bend - (up.1 - down.1) / (2.0 * STEP)).abs() < 1e-7, "{mask}");
         }
     }
