@@ -7,13 +7,25 @@
 #' The process, terms, strata and covariates are those of `x`, less whatever involves the hidden
 #' list. A search is run again, and so is a bootstrap or an average, with its own settings and seed.
 #'
-#' A list can be checked only if at least three other lists hold some of its people, at least 30 are
-#' on those lists, and at least three are on two or more. So with fewer than four lists nothing can
-#' be checked. Nor can a list whose size is known only within limits, or one that can only be joined
-#' after another.
-#'
 #' A miss shows that the analysis can fail on data like yours. A pass is weaker evidence: the checks
 #' share people, and those on a list need not resemble those on none.
+#'
+#' @section Absorbing lists:
+#' In a Markov model, somebody on an absorbing list had only part of the period to join the others.
+#' So the analysis is repeated on the people who are on no absorbing list, and the rest, who are all
+#' seen, are added to its result. An absorbing list cannot itself be checked.
+#'
+#' @section What cannot be checked:
+#' * Any list, if there are fewer than four.
+#' * A list whose size is known only within limits, or that can only be joined after another.
+#' * A list with people on fewer than three others, with fewer than 30 people on those, or with
+#'   fewer than three on two or more. People on an absorbing list do not count towards the 30 or the
+#'   three. A search or an average also needs three other lists that are not absorbing.
+#' * A list whose people would not follow the model even if it were true. With absorbing lists,
+#'   order or windows, they follow it exactly if the model has only main effects, and otherwise
+#'   nearly. With exit or entry they do not. So for these Markov models the check is also run on the
+#'   counts that the fit expects, without any covariates. If it misses those by over half a standard
+#'   error, the list is not checked.
 #'
 #' @param x A fit, or a result of [select_model()], [bootstrap_size()] or [average_models()]. For
 #'   `print()` and `plot()`, a check.
@@ -52,11 +64,13 @@ holdout_check <- function(x, level = 0.95, ...) {
 holdout_row <- function(x, fit, j, sizes_of, level) {
   table <- fit$setup$table
   on <- bitwAnd(table$pattern, list_bits[j]) > 0L
+  chooses_terms <- inherits(x, "ctmcmse_average") || !is.null(fit$search)
   row <- list(
     list = table$lists[j], size = sum(table$count[on]),
     observed = sum(table$count[on & table$pattern != list_bits[j]]), estimate = NA_real_,
     lower = NA_real_, upper = NA_real_, covered = NA, status = NA_character_, level = level,
-    method = NA_character_, note = holdout_obstacle(fit$setup, j, on) %||% ""
+    method = NA_character_,
+    note = process_obstacle(fit$setup, j, on) %||% data_obstacle(fit$setup, j, on, chooses_terms)
   )
   if (nzchar(row$note)) {
     return(row)
@@ -72,29 +86,51 @@ holdout_row <- function(x, fit, j, sizes_of, level) {
   if (is.character(sizes)) {
     return(replace(row, "note", sizes))
   }
+  obstacle <- bias_obstacle(fit, j, sizes[nrow(sizes), ], level, chooses_terms)
+  if (!is.null(obstacle)) {
+    return(replace(row, "note", obstacle))
+  }
   kept <- intersect(c("estimate", "lower", "upper", "status", "method"), names(sizes))
   row[kept] <- sizes[nrow(sizes), kept, drop = FALSE]
+  absorbed <- sum(table$count[on & bitwAnd(table$pattern, fit$setup$process$absorbing) > 0L])
+  figures <- c("estimate", "lower", "upper")
+  row[figures] <- lapply(row[figures], `+`, absorbed)
   row$covered <- isTRUE(row$lower <= row$size && row$size <= row$upper)
   row
 }
 
-# Why a list cannot be checked, or NULL. `on` flags the rows of the table that are on it.
-holdout_obstacle <- function(setup, j, on) {
+# Why a list cannot be checked whatever its counts, or NULL. `on` flags the table's rows on it.
+process_obstacle <- function(setup, j, on) {
   table <- setup$table
-  others <- pattern_bits(table$pattern[on], length(table$lists))[, -j, drop = FALSE]
-  count <- table$count[on]
   if (length(table$lists) < 4) {
     "Hiding one of fewer than four lists leaves too few to model their dependence."
-  } else if (any(table$upper[on] > count)) {
+  } else if (any(table$upper[on] > table$count[on])) {
     "Its size is known only within limits."
   } else if (setup$process$before[j] > 0L) {
     "Everybody on it is on the list that comes before it, so nobody would be hidden."
-  } else if (sum(colSums(others) > 0) < 3) {
+  } else if (bitwAnd(setup$process$absorbing, list_bits[j]) > 0L) {
+    "It is absorbing, so its people had unequal and unknown times in which to join the others."
+  }
+}
+
+# Why its people are too few, or "".
+data_obstacle <- function(setup, j, on, chooses_terms) {
+  table <- setup$table
+  bits <- function(rows) pattern_bits(table$pattern[rows], length(table$lists))[, -j, drop = FALSE]
+  used <- informs_holdout(table$pattern, j, setup$process)
+  others <- bits(used)
+  count <- table$count[used]
+  ending <- if (setup$process$absorbing > 0L) ", leaving out those on an absorbing list." else "."
+  if (sum(colSums(bits(on)) > 0) < 3) {
     "Fewer than three other lists hold any of its people."
-  } else if (sum(count[rowSums(others) > 0]) < 30) {
-    "Fewer than 30 of its people are on another list."
+  } else if (chooses_terms && sum(colSums(others) > 0) < 3) {
+    "Without it and any absorbing list, too few lists are left to model their dependence."
+  } else if (sum(count) < 30) {
+    paste0("Fewer than 30 of its people are on another list", ending)
   } else if (sum(count[rowSums(others) > 1]) < 3) {
-    "Fewer than three of its people are on two other lists."
+    paste0("Fewer than three of its people are on two other lists", ending)
+  } else {
+    ""
   }
 }
 

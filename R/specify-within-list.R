@@ -1,10 +1,19 @@
 # The setup of the people on one list, with that list hidden.
 
+# Whether the people of each pattern are used to estimate how many are on list `j` alone. Somebody
+# on an absorbing list is not: they had less time to join the others, and are on `j` only if they
+# joined it early. The rest all had the whole period, as did those on `j` alone.
+informs_holdout <- function(pattern, j, process) {
+  bitwAnd(pattern, list_bits[j]) > 0L & pattern != list_bits[j] &
+    bitwAnd(pattern, process$absorbing) == 0L
+}
+
 # Returns the `setup`, and a function to `recode` terms for it. Lists that hold none of these people
 # go too, and so do strata in which nobody is then seen.
 within_list <- function(setup, j) {
   k <- length(setup$table$lists)
-  is_left <- function(pattern) bitwAnd(pattern, list_bits[j]) > 0L & pattern != list_bits[j]
+  process <- setup$process
+  is_left <- function(pattern) informs_holdout(pattern, j, process)
   rows <- which(is_left(setup$table$pattern))
   kept <- setdiff(which(colSums(pattern_bits(setup$table$pattern[rows], k)) > 0), j)
   remask <- function(masks) {

@@ -41,14 +41,32 @@ truth.
 The process, terms, strata and covariates are those of \code{x}, less whatever involves the hidden
 list. A search is run again, and so is a bootstrap or an average, with its own settings and seed.
 
-A list can be checked only if at least three other lists hold some of its people, at least 30 are
-on those lists, and at least three are on two or more. So with fewer than four lists nothing can
-be checked. Nor can a list whose size is known only within limits, or one that can only be joined
-after another.
-
 A miss shows that the analysis can fail on data like yours. A pass is weaker evidence: the checks
 share people, and those on a list need not resemble those on none.
 }
+\section{Absorbing lists}{
+
+In a Markov model, somebody on an absorbing list had only part of the period to join the others.
+So the analysis is repeated on the people who are on no absorbing list, and the rest, who are all
+seen, are added to its result. An absorbing list cannot itself be checked.
+}
+
+\section{What cannot be checked}{
+
+\itemize{
+\item Any list, if there are fewer than four.
+\item A list whose size is known only within limits, or that can only be joined after another.
+\item A list with people on fewer than three others, with fewer than 30 people on those, or with
+fewer than three on two or more. People on an absorbing list do not count towards the 30 or the
+three. A search or an average also needs three other lists that are not absorbing.
+\item A list whose people would not follow the model even if it were true. With absorbing lists,
+order or windows, they follow it exactly if the model has only main effects, and otherwise
+nearly. With exit or entry they do not. So for these Markov models the check is also run on the
+counts that the fit expects, without any covariates. If it misses those by over half a standard
+error, the list is not checked.
+}
+}
+
 \examples{
 holdout_check(select_model(ctmc_mse(count ~ ., stroke, absorbing = "death")))
 }
