@@ -2,24 +2,18 @@
 
 # Warns of the cautions that leave the user without a sound estimate.
 announce <- function(fit) {
-  for (caution in if (may_need_caution(fit)) fit_cautions(fit)) {
-    is_note <- caution$cause[1] %in% c("boundary", "heterogeneity")
-    if (!is_note) warn_ctmcmse(caution$cause, caution$text)
-  }
+  warn_cautions(fit_cautions(fit, with_notes = FALSE))
   fit
 }
 
-# Spares a plain fit the work of `fit_cautions()`, so it must hold whenever that has a warning.
-may_need_caution <- function(fit) {
-  any(fit$result$status != "ok", fit$setup$process$entry, !is.null(fit$setup$covariates),
-      !is.null(fit$search)) || any(is_loose(fit))
-}
-
-fit_cautions <- function(fit) {
-  present <- intersect(rev(statuses[-1]), fit$result$status)
+# A boundary and a form of heterogeneity are notes, which are printed and never warned of.
+fit_cautions <- function(fit, with_notes = TRUE) {
+  status <- fit$result$status
+  present <- rev(statuses[statuses %in% status[status != "ok" & (with_notes | status != "boundary")]])
   open <- lacks_upper_limit(fit)
-  c(lapply(present, status_caution, fit, open), flat_caution(fit, open), entry_caution(fit),
-    weight_caution(fit), veto_caution(fit), heterogeneity_caution(fit))
+  c(unlist(lapply(present, status_caution, fit, open), recursive = FALSE), flat_caution(fit, open),
+    entry_caution(fit), weight_caution(fit), veto_caution(fit),
+    if (with_notes) heterogeneity_caution(fit))
 }
 
 # The strata whose log odds are uncertain enough that their profile may have no upper limit.
@@ -50,36 +44,39 @@ in_strata <- function(fit, strata, text) {
 
 flat_caution <- function(fit, open) {
   if (any(open)) {
-    list(list(cause = "lower_limit_only", text = in_strata(fit, which(open), c(
+    new_caution("lower_limit_only", in_strata(fit, which(open), c(
       "The likelihood is almost flat out to infinity, so the data give only a lower limit.",
       "Do not report the estimate. Use fewer terms, or `average_models()`."
-    ))))
+    )))
   }
 }
 
 weight_caution <- function(fit) {
   parts <- fit$result$parts
+  if (is.null(parts)) {
+    return(NULL)
+  }
   heavy <- parts$heaviest > parts$hidden / 2 & parts$seen > 20 &
     parts$hidden > pmax(10, parts$seen / 20) & is.finite(fit$result$hidden)
   if (any(heavy, na.rm = TRUE)) {
     share <- format_share(max((parts$heaviest / parts$hidden)[which(heavy)]))
-    list(list(cause = "heavy_weights", text = in_strata(fit, which(heavy), c(
+    new_caution("heavy_weights", in_strata(fit, which(heavy), c(
       paste0("Five people carry ", share, " of the number hidden, since the model says that they ",
              "were very unlikely to be seen."),
       "The estimate rests on their covariates. Check those, or group or cap the extreme values."
-    ))))
+    )))
   }
 }
 
 heterogeneity_caution <- function(fit) {
   form <- heterogeneity_form(fit$setup$terms)
   if (form == "chao") {
-    list(list(cause = "heterogeneity", text = "Chao's model estimates a lower bound for the size."))
+    new_caution("heterogeneity", "Chao's model estimates a lower bound for the size.")
   } else if (form != "none" && any(is.finite(fit$result$hidden))) {
-    list(list(cause = "heterogeneity", text = c(
+    new_caution("heterogeneity", c(
       "Another form of heterogeneity may fit as well and give a very different size.",
       "The interval does not allow for that."
-    )))
+    ))
   }
 }
 
@@ -102,7 +99,7 @@ status_caution <- function(status, fit, open) {
     text <- c(text, paste("So the total has no estimate. Try `common`, merging strata, or",
                           "`average_models()`. `population_size(partial = TRUE)` sums the others."))
   }
-  list(cause = c(status, if (disjoint) "no_overlap"), text = text)
+  new_caution(c(status, if (disjoint) "no_overlap"), text)
 }
 
 flagged_terms <- function(fit, flags) {
@@ -171,7 +168,7 @@ ridge_text <- function(fit, limits, hidden) {
 # Entry is weak when the size is uncertain by a fifth, or its own coefficients by a factor of e.
 entry_caution <- function(fit) {
   setup <- fit$setup
-  estimated <- setup$terms %in% setdiff(special_terms[-1], setup$fixed_terms)
+  estimated <- if (setup$process$entry) setup$terms %in% setdiff(special_terms[-1], setup$fixed_terms)
   if (!any(estimated)) {
     return(NULL)
   }
@@ -180,11 +177,11 @@ entry_caution <- function(fit) {
   if (isTRUE(all(spread < 0.2) && all(term_errors(fit)[estimated, ] < 1))) {
     return(NULL)
   }
-  list(list(cause = "weak_entry", text = c(
+  new_caution("weak_entry", c(
     paste0("The data say little about entry", if (all(is.finite(spread))) {
       paste0(": the standard error of the log size is ", signif(max(spread), 2))
     }, "."),
     paste("Hold `(entry_share)` and `(entry_rate)` with `fixed`, and see how much they matter",
           "with `size_sensitivity()`.")
-  )))
+  ))
 }

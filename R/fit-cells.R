@@ -5,12 +5,17 @@ fitted_cells <- function(fit) {
   setup <- fit$setup
   patterns <- possible_cells(setup$process)
   stratum <- rep(seq_len(strata_count(setup)), each = length(patterns))
+  shares <- setup_job(rs_shares, setup, fit$result$theta, label = "Computing cells")
+  expected <- shares * fit$result$seen[stratum]
+  table_cells(setup, patterns, replace(expected, fit$result$status[stratum] == "failed", NA))
+}
+
+# The `patterns` of each stratum in turn, with their counts and these `expected` ones.
+table_cells <- function(setup, patterns, expected) {
+  stratum <- rep(seq_len(strata_count(setup)), each = length(patterns))
   count <- numeric(length(stratum))
   rows <- match(setup$table$pattern, patterns) + (setup$table$stratum - 1) * length(patterns)
   count[rows] <- setup$table$count
-  shares <- setup_job(rs_shares, setup, fit$result$theta, label = "Computing cells")
-  expected <- shares * fit$result$seen[stratum]
-  expected[fit$result$status[stratum] == "failed"] <- NA
   # A count within limits is taken at the value among them that is nearest to its expected one.
   if (!is.null(setup$table$upper)) {
     count[rows] <- pmin(pmax(expected[rows], setup$table$count), setup$table$upper)
@@ -61,15 +66,16 @@ locate_rows <- function(fit, frame, call) {
   list(pattern = pattern, stratum = stratum)
 }
 
-# The cells that the rows of `newdata` name. An impossible one has an expected count of 0.
-look_up_cells <- function(fit, cells, newdata, call) {
+# The cells that the rows of `newdata` name. An impossible one has an expected count of 0, and
+# that of no list is each stratum's `hidden`.
+look_up_cells <- function(fit, cells, newdata, hidden, call) {
   rows <- locate_rows(fit, as_list_frame(newdata, call), call)
   pattern <- rows$pattern
   stratum <- rows$stratum
   width <- 2^length(fit$setup$table$lists)
   index <- match(pattern + stratum * width, cells$pattern + cells$stratum * width)
   expected <- replace(cells$expected[index], is.na(index), 0)
-  expected[pattern == 0L] <- unlisted(fit, cells)[stratum[pattern == 0L]]
+  expected[pattern == 0L] <- hidden[stratum[pattern == 0L]]
   list(pattern = pattern, stratum = stratum, expected = expected)
 }
 

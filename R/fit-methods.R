@@ -153,7 +153,7 @@ predict.ctmcmse_fit <- function(object, newdata = NULL, type = "count", ...) {
   }
   cells <- fitted_cells(fit)
   if (!is.null(newdata)) {
-    cells <- look_up_cells(fit, cells, newdata, environment())
+    cells <- look_up_cells(fit, cells, newdata, unlisted(fit, cells), environment())
   }
   size <- if (type == "probability") (fit$result$seen + fit$result$hidden)[cells$stratum] else 1
   values <- ifelse(cells$expected == Inf & type == "probability", 1, cells$expected / size)

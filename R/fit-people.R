@@ -10,7 +10,8 @@ person_chances <- function(fit, stratum, pattern, x) {
   chances
 }
 
-predict_people <- function(fit, newdata, type, call) {
+predict_people <- function(fit, newdata, type, call,
+                           chances_of = function(...) person_chances(fit, ...)) {
   covariates <- fit$setup$covariates
   if (!is.data.frame(newdata) || nrow(newdata) == 0) {
     stop_argument("newdata", "a data frame with at least one row", call)
@@ -23,7 +24,7 @@ predict_people <- function(fit, newdata, type, call) {
   cells <- locate_rows(fit, frame, call)
   data <- plain_frame(lapply(frame[names(covariates$data)], tidy_stratum), names(covariates$data))
   check_complete(data, rep(1, nrow(data)), call)
-  chances <- person_chances(fit, cells$stratum, cells$pattern,
+  chances <- chances_of(cells$stratum, cells$pattern,
                             covariate_matrix(covariates$models, data, call))
   stats::setNames(if (type == "probability") chances[, 1] else chances[, 1] / (1 - chances[, 2]),
                   cell_names(fit, cells))
@@ -38,11 +39,20 @@ people_source <- function(fit, call) {
   row <- rep(seq_along(covariates$stratum), each = length(patterns))
   pattern <- rep_len(patterns, length(row))
   chances <- person_chances(fit, covariates$stratum[row], pattern, covariates$x[row, ])
-  expected <- rowsum(covariates$count, covariates$row)[row] * chances[, 1] / (1 - chances[, 2])
+  rows_source(setup, chances[, 1], chances[!duplicated(row), 2], imputed_counts(fit))
+}
+
+# `chances` has every possible cell of each row of covariates in turn, and `missed` each row's chance
+# of being on no list.
+rows_source <- function(setup, chances, missed, count = setup$covariates$count) {
+  covariates <- setup$covariates
+  row <- rep(seq_along(missed), each = setup$cells)
+  pattern <- rep_len(possible_cells(setup$process), length(row))
+  size <- rowsum(count, covariates$row)[, 1] / (1 - missed)
   cells <- Map(function(entries, hidden) {
     list(pattern = c(0L, pattern[entries]), row = row[entries],
-         probability = proportions(c(hidden, expected[entries])))
-  }, unname(split(seq_along(row), covariates$stratum[row])), fit$result$hidden)
+         probability = proportions(c(hidden, size[row[entries]] * chances[entries])))
+  }, unname(split(seq_along(row), covariates$stratum[row])), rowsum(size * missed, covariates$stratum))
   list(cells = cells, strata = unit_data(setup, covariates$stratum))
 }
 

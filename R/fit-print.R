@@ -160,5 +160,5 @@ cat_coefficients <- function(table, level) {
 }
 
 caution_notes <- function(fit) {
-  vapply(fit_cautions(fit), function(caution) paste(caution$text, collapse = " "), "")
+  unname(caution_texts(fit_cautions(fit)))
 }

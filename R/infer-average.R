@@ -28,8 +28,11 @@
 #' | `rate_mean`, `rate_sd` | -1.5, 3 | the normal prior of each main effect |
 #' | `interaction_sd` | 0.25, 0.5, 1, 2 | interactions are normal with mean 0 and one of these |
 #' | `triple_odds` | 0.3 | the odds of a term of three lists, given its pairs |
-#' | `other_sd` | 1.5 | for covariates, per standard deviation if continuous, exit and entry |
+#' | `other_sd` | 1.5 | for exit and entry, and for covariates per standard deviation |
 #' | `heterogeneity` | below | `"none"`, or a data frame of `form`, `variance` and `weight` |
+#'
+#' Covariates are centred and made uncorrelated before the priors apply, so the answer does not depend
+#' on how they are coded. The prior of a main effect is then that of a typical person.
 #'
 #' People are alike with probability one half. The other half is spread evenly over a gamma frailty
 #' of variance 1/8, 1/4, 1/2 or 1, and a lognormal of variance 0.13, 0.35 or 0.9. In a log-linear
@@ -37,15 +40,20 @@
 #' `variance`.
 #'
 #' @section Computation:
-#' Each model's posterior is taken as normal at its mode (Laplace's approximation), and the number
-#' hidden as negative binomial given the coefficients. Up to 4,000 models are all weighed, which
-#' covers four lists. A larger space is sampled by four Metropolis chains, until the average is
-#' precise or a limit is reached, which is lower with eight or more lists. `summary()` gives the
-#' Monte Carlo error of each limit.
+#' Four Markov chains sample the coefficients, the interactions and the heterogeneity together, from
+#' the exact posterior: see `vignette("methods")`. They run until they agree and are worth 400
+#' independent draws of the size, in its bulk and in its tails, and for longer where that is cheap.
+#' The result depends on the seed alone. With a [future::plan()], separate strata run on its workers.
 #'
-#' A warning says when the chains have not settled, and when the overlaps are so few that the priors
-#' set the upper limit. The result depends on the seed alone. With a [future::plan()], separate
-#' strata run on its workers.
+#' @section Warnings:
+#' Each of these is repeated by `print()`, [size_table()] and [methods_text()].
+#'
+#' | Class, after `ctmcmse_warning_` | When |
+#' |---|---|
+#' | `unsettled` | R-hat is above 1.05, or an effective size is below 200. That size's `status` is `"unsettled"` |
+#' | `misfit` | under 1% of the tables drawn from the posterior are as far from it as yours |
+#' | `prior` | fewer than five people are in overlaps that inform the size, and its odds are very wide |
+#' | `rounding` | the sampler's likelihood differs from the one at full precision by more than 0.1 |
 #'
 #' @param fit A fit from [ctmc_mse()] or [loglinear_mse()]. It need not have an estimate.
 #' @param ... Must be empty, so that the arguments after it are given by name.
@@ -53,10 +61,10 @@
 #' @param prior A list of the priors to change.
 #' @param keep Interactions that every model must have, as in [select_model()].
 #' @param max_order 3 averages over pairs and triples, 2 over pairs, and 1 over neither.
-#' @param steps The steps of each chain. If given, even a small space is sampled.
+#' @param steps The steps of each chain after its warm-up, in place of running until precise.
 #' @inheritParams bootstrap_size
 #' @return A result of class `ctmcmse_average`. [population_size()] gives the median and the
-#'   interval, with any other `allowance` too. See [average_methods] for the rest.
+#'   interval, with any other `allowance` too, and [size_draws()] the draws. See [average_methods] for the rest.
 #' @export
 #' @examples
 #' average <- average_models(ctmc_mse(count ~ ., stroke, absorbing = "death"), seed = 1)
@@ -72,20 +80,12 @@ average_models <- function(fit, ..., allowance = 0.4, seed = NULL, prior = list(
   plan <- list(
     kept = averaged_terms(fit, keep, call), prior = priors$coefficients, forms = priors$forms,
     max_order = check_number(max_order, "max_order", 1, 3, whole = TRUE),
-    most_enumerated = if (is.null(steps)) 4000 else 0,
     steps = if (is.null(steps)) 0 else check_number(steps, "steps", 10, 1e7, whole = TRUE),
     seed = check_seed(seed)
   )
   average <- new_average(fit, plan, check_allowance(allowance))
-  cautions <- average_cautions(average)
-  for (cause in names(cautions)) {
-    warn_ctmcmse(cause, cautions[[cause]])
-  }
+  warn_cautions(average_cautions(average))
   average
-}
-
-check_allowance <- function(allowance, call = rlang::caller_env()) {
-  check_number(allowance, "allowance", 0, 10, call = call)
 }
 
 # The terms of every model.
@@ -104,31 +104,50 @@ averaged_terms <- function(fit, keep, call) {
   sort_terms(c(free, held, kept_terms(keep, setup, call)))
 }
 
-# `centres` and `spreads` have a row for each draw of the log odds, and a column for each unit.
+chains <- 4L
+
+# `draws` has matrices with a row for each draw and a column for each unit: the `expected` number on
+# no list, that number `hidden`, and with ranges the number `unrecorded` beyond the lower limits.
+# Each of the `posteriors` is of one separate stratum or of all: see src/rust/src/average.rs.
 new_average <- function(fit, plan, allowance) {
-  setup <- fit$setup
-  units <- length(new_grouping(setup, NULL, NULL)$stratum)
-  plan$draws <- 20 * min(200, max(50, floor(1e5 / units)))
-  separate <- if (setup$common == "none") strata_count(setup) else 1
+  sampled <- sampled_setup(fit$setup, plan$kept)
+  is_separate <- fit$setup$common == "none" && is.null(plan$pooling)
+  separate <- if (is_separate) strata_count(fit$setup) else 1
+  job <- utils::modifyList(plan, c(list(kept = sampled$setup$terms), draw_limits(fit$setup, plan)))
   blocks <- if (separate > 1) {
-    map_blocks(separate, run_averages, setup, plan, label = "Averaging")
+    map_blocks(separate, run_averages, sampled$setup, job, label = "Averaging")
   } else {
-    list(run_averages(1, setup, plan))
+    list(run_averages(1, sampled$setup, job))
   }
-  posteriors <- unlist(blocks, recursive = FALSE)
-  gather <- function(name) unlist(lapply(posteriors, `[[`, name))
-  if (length(gather("centres")) < units * plan$draws || !all(is.finite(gather("centres")))) {
-    stop_ctmcmse("no_estimate", c(
-      "No model could be fitted, so there is no average.",
-      i = "Check any `fixed` values and priors. Every stratum needs somebody known to be seen."
-    ), call = NULL)
-  }
-  new_result(list(
-    fit = fit, plan = plan, allowance = allowance,
-    centres = matrix(gather("centres"), ncol = units),
-    spreads = matrix(gather("spreads"), ncol = units),
-    posteriors = lapply(posteriors, function(one) one[!names(one) %in% c("centres", "spreads")])
+  posteriors <- check_posteriors(unlist(blocks, recursive = FALSE), fit)
+  matrices <- c("expected", "hidden", "unrecorded")
+  draws <- lapply(rlang::set_names(matrices), function(name) {
+    matrix(unlist(lapply(posteriors, `[[`, name)), length(posteriors[[1]]$form))
+  })
+  average <- new_result(list(
+    fit = fit, plan = plan, allowance = allowance, draws = Filter(length, draws),
+    posteriors = lapply(posteriors, function(one) {
+      c(one[!names(one) %in% matrices], list(
+        form_weights = proportions(tabulate(one$form, length(plan$forms$code))),
+        scale_weights = proportions(tabulate(one$scale, length(plan$prior$interaction_sd)))
+      ))
+    })
   ), "ctmcmse_average")
+  average$convergence <- group_convergence(average, new_grouping(fit$setup, NULL, NULL)$sets)
+  average$check <- predictive_check(average)
+  average
+}
+
+# How many draws a chain keeps, and which of them keep their coefficients. Neither depends on the
+# parts whose sizes are wanted, so that other parts give the same chains.
+draw_limits <- function(setup, plan) {
+  strata <- strata_count(setup)
+  is_separate <- strata > 1 && setup$common == "none" && is.null(plan$pooling)
+  most <- min(if (is_separate) 1000 else 5000, max(250, floor(1e5 / strata)))
+  k <- length(setup$table$lists)
+  terms <- length(plan$kept) + sum(choose(k, seq_len(plan$max_order)[-1]))
+  with_coefficients <- min(2500, max(50, 5e5 / (strata * terms)))
+  list(most_draws = most, coefficient_stride = 2^max(0, floor(log2(most / with_coefficients))))
 }
 
 run_averages <- function(strata, setup, plan) {
@@ -136,48 +155,27 @@ run_averages <- function(strata, setup, plan) {
   core_job(rs_average, setup, plan, label = "Averaging")
 }
 
-# What a reader of an average must be told, by cause.
-average_cautions <- function(average) {
-  each <- function(name) vapply(average$posteriors, function(one) sum(one[[name]]), 0)
-  where <- function(flags) {
-    if (length(flags) > 1) paste0(" in ", name_all(stratum_labels(average$fit)[flags]))
+check_posteriors <- function(posteriors, fit) {
+  lacking <- vapply(posteriors, function(one) is.null(one) || anyNA(one$hidden), TRUE)
+  if (any(lacking)) {
+    where <- if (length(lacking) > 1) paste(" in", name_all(stratum_labels(fit)[lacking]))
+    stop_ctmcmse("no_estimate", c(
+      paste0("The models give the table no chance", where, ", so there is no average."),
+      i = "Check any `fixed` values and priors."
+    ), call = NULL)
   }
-  open <- vapply(average$posteriors, function(one) max(one$from_prior) > most_from_prior, TRUE)
-  table <- average$fit$setup$table
-  overlaps <- rowsum(table$count * !table$pattern %in% list_bits, table$stratum)[, 1]
-  open <- open | (if (length(open) > 1) overlaps else sum(overlaps)) == 0
-  restless <- chain_disagreement(average) > most_disagreement
-  Filter(length, list(
-    prior = if (any(open)) {
-      c(paste0("The overlaps are so few", where(open), " that the priors, not the data, set the ",
-               "upper limit."), "Report the lower limit, or try other values of `prior`.")
-    },
-    unsettled = if (any(restless)) {
-      c(paste0("The chains have not settled", where(restless), ", so the interval may change with ",
-               "the seed."),
-        paste0("Give more `steps` than ", format_number(max(each("steps"))), "."))
-    },
-    unweighed = if (sum(each("failed")) > 0.01 * sum(each("fitted"))) {
-      paste(count_of(sum(each("failed")), "model"), "could not be fitted, and so had no weight.")
-    }
-  ))
+  posteriors
 }
 
-# Of the variance that the priors set in the log odds, and of `chain_disagreement()`.
-most_from_prior <- 0.25
-most_disagreement <- 0.4
-
-# For each posterior, the standard deviation of its chains' means over that of its log odds.
-chain_disagreement <- function(average) {
-  owner <- unit_posteriors(average)
-  chain <- rep(1:4, each = nrow(average$centres) / 4)
-  ratio <- apply(rowsum(average$centres, chain) / sum(chain == 1), 2, stats::sd) /
-    sqrt(apply(average$centres, 2, stats::var) + colMeans(average$spreads^2))
-  sampled <- vapply(average$posteriors, function(one) one$steps > 0, TRUE)
-  sampled * vapply(split(replace(ratio, is.nan(ratio), 0), owner), max, 0)
-}
-
-# The posterior that each unit belongs to.
-unit_posteriors <- function(average) {
-  rep(seq_along(average$posteriors), lengths(lapply(average$posteriors, `[[`, "from_prior")))
+# For what only an average with its draws can give.
+with_draws <- function(x, purpose, call = rlang::caller_env()) {
+  average <- opened(x, call)
+  if (is.null(average$draws)) {
+    stop_ctmcmse("rerun", c(
+      paste0("This average was saved by an earlier version, without the draws needed for ", purpose,
+             "."),
+      i = "Rerun `average_models()` on its fit, which is `x$fit`."
+    ), call = call)
+  }
+  average
 }

@@ -12,39 +12,37 @@ population_size.ctmcmse_bootstrap <- function(x, level = 0.95, method = NULL, ..
   tails <- (1 + c(-1, 1) * check_level(level)) / 2
   grouping <- new_grouping(boot$fit$setup, by, call)
   sizes <- size_moments(boot$fit, partial_sums(grouping, boot$fit, check_flag(partial, "partial")))
-  units <- replicate_units(boot, by, call)
-  units$grouping <- partial_sums(units$grouping, boot$fit, partial)
-  sets <- units$grouping$sets
+  drawn <- drawn_sizes(boot, by, call, partial = partial)
+  sets <- drawn$grouping$sets
   skews <- if (method == "bca") accelerations(boot, sets) else numeric(length(sets))
   limits <- matrix(NA_real_, length(sets), 2)
   for (row in which(is.finite(sizes$estimate))) {
-    strata <- rowsum(units$sizes[sets[[row]], , drop = FALSE], units$grouping$stratum[sets[[row]]])
-    draws <- stats::na.omit(colSums(strata))
+    strata <- rowsum(t(drawn$units[, sets[[row]], drop = FALSE]), drawn$grouping$stratum[sets[[row]]])
+    draws <- stats::na.omit(drawn$sizes[, row])
     at <- tails
     if (method != "percentile") at <- shift_tails(tails, draws, sizes$estimate[row], skews[row])
-    limits[row, ] <- stats::quantile(draws, at, names = FALSE)
+    limits[row, ] <- draw_quantiles(draws, at)
     if (method == "percentile" && nrow(strata) > 1) {
       limits[row, ] <- sum_limits(strata, sizes$estimate[row], tails, limits[row, ])
     }
-    sizes$se[row] <- if (any(draws == Inf)) Inf else stats::sd(draws)
+    sizes$se[row] <- draw_errors(drawn$sizes[, row, drop = FALSE])
   }
-  finish_sizes(boot$fit, units$grouping, sizes, pmax(limits - sizes$observed, 0), method)
+  finish_sizes(boot$fit, drawn$grouping, sizes, pmax(limits - sizes$observed, 0), method)
 }
 
-# The `grouping`, and the `sizes` with a row for each of its units and a column for each replicate.
-replicate_units <- function(boot, by, call) {
+#' @export
+drawn_sizes.ctmcmse_bootstrap <- function(x, by, call, ..., partial = FALSE) { # nolint
+  check_dots(..., .call = call)
+  boot <- opened(x, call)
   setup <- boot$fit$setup
-  if (is.null(boot$part)) {
-    sizes <- boot$replicates$estimate[seq_len(strata_count(setup)), , drop = FALSE]
-    return(list(grouping = new_grouping(setup, by, call), sizes = sizes))
-  }
-  setup$covariates$part <- boot$part
+  setup$covariates$part <- boot$part %||% setup$covariates$part
   grouping <- new_grouping(setup, by, call)
   if (!identical(grouping$part, boot$part)) {
     setup$covariates$part <- grouping$part
     boot <- with_replicates(boot, ncol(boot$replicates$estimate), setup)
   }
-  list(grouping = grouping, sizes = boot$replicates$parts)
+  units <- boot$replicates$parts %||% boot$replicates$estimate[seq_len(strata_count(setup)), , drop = FALSE]
+  new_draws(t(units), partial_sums(grouping, boot$fit, partial), 1)
 }
 
 # The percentile `limits` of a sum, which are made to hold its estimate. With many strata they are

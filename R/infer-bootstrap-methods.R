@@ -53,14 +53,10 @@ frequencies <- function(values, name, replicates) {
               c(name, "replicates", "share"))
 }
 
-# Half the gap between the order statistics that lie one binomial standard error either side.
 bootstrap_errors <- function(boot, level) {
   draws <- stats::na.omit(last_row(boot$replicates$estimate))
-  vapply(c(lower = 1 - level, upper = 1 + level) / 2, function(share) {
-    at <- share + c(-1, 1) * sqrt(share * (1 - share) / length(draws))
-    ends <- stats::quantile(draws, pmin(pmax(at, 0), 1), names = FALSE)
-    if (all(is.finite(ends), summed_strata(boot$fit))) diff(ends) / 2 else NA_real_
-  }, 0)
+  errors <- quantile_errors(draws, c(lower = 1 - level, upper = 1 + level) / 2, independent_error)
+  replace(errors, !all(summed_strata(boot$fit)), NA)
 }
 
 bootstrap_notes <- function(boot, level) {

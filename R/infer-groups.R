@@ -104,8 +104,8 @@ sum_sets <- function(x, sets) {
 
 # The worst status in each set.
 set_statuses <- function(status, sets) {
-  rank <- match(status, statuses)
-  statuses[vapply(sets, function(set) max(rank[set]), 0L)]
+  rank <- match(status, ranked_statuses)
+  ranked_statuses[vapply(sets, function(set) max(rank[set]), 0L)]
 }
 
 # The columns of `population_size()`. A group's column keeps its name unless a figure has it.

@@ -35,7 +35,7 @@ pool_sizes <- function(results, level = 0.95, by = NULL) {
   endless <- rowSums(hidden == Inf | sound) == ncol(hidden) & rowSums(!sound) > 0
   middle[endless %in% TRUE] <- Inf
   status <- set_statuses(each("status"), split(seq_along(seen), row(seen)))
-  status[is.na(middle) & status %in% statuses[1:3]] <- "unidentified"
+  status[is.na(middle) & status %in% ranked_statuses[1:4]] <- "unidentified"
   table <- tables[[1]][names(tables[[1]]) != "variance"]
   estimate <- rowMeans(seen) + middle
   table[c("observed", "hidden", "estimate", "se", "lower", "upper", "method", "status")] <- list(

@@ -51,10 +51,7 @@ result_cautions.ctmcmse_bootstrap <- function(x) {
 }
 
 model_cautions <- function(fit) {
-  cautions <- fit_cautions(fit)
-  text <- vapply(cautions, function(caution) paste(caution$text, collapse = " "), "")
-  names(text) <- vapply(cautions, function(caution) caution$cause[1], "")
-  c(text, misfit_note(fit))
+  c(caution_texts(fit_cautions(fit)), misfit_note(fit))
 }
 
 # A data frame counts if it has the figures of `population_size()`. Their types are checked, since
@@ -120,7 +117,7 @@ part_labels <- function(sizes) {
 
 # Any other word moves to the note, and the estimate decides the status.
 known_statuses <- function(sizes) {
-  odd <- !sizes$status %in% statuses
+  odd <- !sizes$status %in% ranked_statuses
   if (any(odd)) {
     sizes$note[odd] <- trimws(paste(sizes$note, sizes$status))[odd]
     estimate <- sizes$estimate[odd]

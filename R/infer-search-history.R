@@ -57,7 +57,7 @@ veto_caution <- function(fit) {
   best <- vetoed[which.min(score[vetoed])]
   names <- paste0(backtick(stratum_labels(fit)), " (",
                   count_of(fit$result$seen, "person", "people"), ")")
-  list(list(cause = "veto", text = c(
+  new_caution("veto", c(
     paste0("The search ruled out ", count_of(length(vetoed), "better model"),
            " for every stratum, ",
            "because ", enumerate(names[strata]), " could not support ",
@@ -66,5 +66,5 @@ veto_caution <- function(fit) {
            ", with ", rules$criterion, " ", format_number(score[best], 1), " against ",
            format_number(score[taken[best]], 1), "."),
     "Use `common = \"interactions\"`, merge that stratum with another, or use `average_models()`."
-  )))
+  ))
 }

@@ -2,26 +2,37 @@
 #'
 #' * `print()` gives the answer, and `as.data.frame()` is [population_size()]. `confint()` has its
 #'   limits alone.
-#' * `summary()` gives the size with and without the allowance, its Monte Carlo error, and the
-#'   posterior weight of each term, model and form of heterogeneity.
+#' * `summary()` gives the size with and without the allowance, its Monte Carlo error, the
+#'   chains' diagnostics, and the posterior weight of each term, model and form of heterogeneity.
 #' * `tidy()` gives the size under broom's names, or one of those tables of weights. `glance()` has
 #'   one row, of the total.
-#' * `plot()` draws the posterior of the size, with and without the allowance, or the weights.
+#' * `plot()` draws the posterior of the size, with and without the allowance; the weights; or,
+#'   with `"cells"`, the observed counts against those of tables drawn from the posterior.
+#' * [average_model] has `coef()`, `fitted()`, `predict()`, `simulate()` and their kin.
 #'
 #' @param x,object A result of [average_models()].
 #' @param level,conf.level The level of the interval.
 #' @param what The table: `"size"`, `"terms"`, `"heterogeneity"` or `"models"`.
-#' @param type The plot: `"size"`, `"terms"` or `"heterogeneity"`.
+#' @param type The plot: `"size"`, `"terms"`, `"heterogeneity"` or `"cells"`.
 #' @param parm The labels or positions of rows. The default is all.
 #' @param conf.int Whether to give the limits.
 #' @param stratum The label or number of a stratum. The default is the total, or the mean weight.
 #' @param row.names,optional Not used.
 #' @param ... Passed to [population_size()] by `as.data.frame()` and `confint()`, and otherwise not
 #'   used.
-#' @return `summary()` returns a list with the data frames `size`, `without_allowance`, `terms`,
-#'   `models`, `heterogeneity` and `scales`, the `mcse` of the total's estimate and limits, and the
-#'   sentences `notes`. `models` has up to 100 for each stratum, each with the size at its mode.
-#'   Strata that were averaged separately have their own rows.
+#' @return `summary()` returns a list:
+#'   * the data frames `size` and `without_allowance`, and the `mcse` of the total's estimate and
+#'     limits.
+#'   * `diagnostics`, with a row for each size: the rank-normalised `rhat`, and the effective numbers
+#'     of draws `ess_bulk` and `ess_tail` (Vehtari et al. 2021). They are of the size without the
+#'     allowance, whose independent noise would flatter them.
+#'   * `p_value`, the share of tables drawn from the posterior that lie as far from it as yours.
+#'   * the weights of `terms`, `models`, `heterogeneity` and `scales`. `models` has up to 100, each
+#'     with its typical size. Strata that were averaged separately have their own rows.
+#'   * the sentences `notes`.
+#' @references Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Bürkner, P.-C. (2021).
+#'   Rank-normalization, folding, and localization: an improved R-hat for assessing convergence of
+#'   MCMC. *Bayesian Analysis* 16, 667-718.
 #' @name average_methods
 #' @examples
 #' average <- average_models(ctmc_mse(count ~ ., drug_use, ordered = c("treatment", "left")),
@@ -43,10 +54,12 @@ print.ctmcmse_average <- function(x, level = 0.95, ...) {
 average_notes <- function(average) {
   setup <- average$fit$setup
   setup$terms <- average$plan$kept
-  each <- function(name) vapply(average$posteriors, `[[`, 0, name)
-  how <- if (any(each("steps") > 0)) "were fitted in sampling" else "were all weighed"
   c(
-    paste0(setup_title(setup), "."), paste0(count_of(sum(each("fitted")), "model"), " ", how, "."),
+    paste0(setup_title(setup), "."),
+    if (!is.null(average$draws)) {
+      c(paste0("There are ", count_of(nrow(average$draws$hidden), "draw"), "."),
+        convergence_text(average$convergence))
+    },
     if (average$allowance > 0) {
       paste0("The interval includes an allowance of ", average$allowance,
              " for dependence that the table cannot show.")
@@ -61,7 +74,7 @@ result_facts.ctmcmse_average <- function(x) { # nolint: object_name_linter.
 
 #' @export
 result_cautions.ctmcmse_average <- function(x) { # nolint: object_name_linter.
-  c(vapply(average_cautions(x), paste, "", collapse = " ", USE.NAMES = FALSE),
+  c(caution_texts(average_cautions(x)),
     if (x$allowance == 0) "The interval has no allowance for dependence that no table can show.")
 }
 
@@ -70,16 +83,28 @@ result_cautions.ctmcmse_average <- function(x) { # nolint: object_name_linter.
 summary.ctmcmse_average <- function(object, level = 0.95, ...) {
   check_dots(...)
   average <- opened(object)
-  drawn <- average_draws(average, average$allowance)
+  drawn <- drawn_sizes(average, NULL, environment())
   at <- c(estimate = 0.5, lower = (1 - check_level(level)) / 2, upper = (1 + level) / 2)
-  errors <- quantile_errors(drawn$hidden[, ncol(drawn$hidden)], at, drawn$batch)
+  share_error <- if (is.null(average$draws)) batch_error(average) else chain_error
+  errors <- quantile_errors(drawn$sizes[, ncol(drawn$sizes)], at, share_error)
+  diagnostics <- average$convergence
+  if (NROW(diagnostics) > 1) {
+    diagnostics <- data.frame(stratum = c(stratum_labels(average$fit), "Total"), diagnostics)
+  }
   new_result(c(
     list(level = level, size = average_sizes(drawn, level), mcse = errors,
-         without_allowance = population_size(average, level, allowance = 0)),
+         without_allowance = population_size(average, level, allowance = 0),
+         diagnostics = diagnostics, p_value = average$check$p_value),
     lapply(rlang::set_names(c(weight_tables, "scales")), average_weights, average = average),
-    list(notes = c(paste(c(average_notes(average), error_note(errors)), collapse = " "),
+    list(notes = c(paste(c(average_notes(average), error_note(errors), check_note(average$check)), collapse = " "),
                    result_cautions(average)))
   ), "summary.ctmcmse_average")
+}
+
+check_note <- function(check) {
+  if (!is.null(check)) {
+    paste0("The posterior predictive p-value of the table is ", sprintf("%.2f", check$p_value), ".")
+  }
 }
 
 weight_tables <- c("terms", "models", "heterogeneity")
@@ -90,8 +115,9 @@ average_weights <- function(what, average) {
   separate <- length(average$posteriors) > 1
   seen <- if (separate) average$fit$result$seen else sum(average$fit$result$seen)
   stack_rows(Map(function(one, label, seen) {
+    open <- one$terms > 0L & !one$terms %in% average$plan$kept & one$term_weights > 0
     table <- switch(what,
-      terms = list(term = term_labels(one$terms, lists), weight = one$term_weights),
+      terms = list(term = term_labels(one$terms[open], lists), weight = one$term_weights[open]),
       models = list(terms = model_labels(one$models, lists),
                     heterogeneity = form_labels(forms)[one$model_forms],
                     weight = one$model_weights, estimate = seen + one$model_hidden),
@@ -163,8 +189,10 @@ tidy.ctmcmse_average <- function(x, conf.int = TRUE, conf.level = 0.95, what = "
 #' @export
 glance.ctmcmse_average <- function(x, conf.level = 0.95, ...) {
   check_tidy_dots(...)
+  total <- utils::tail(x$convergence %||% convergence_of(1:4, 1L), 1)
   glance_size(population_size(x, check_conf_level(conf.level)), allowance = x$allowance,
-              models = sum(vapply(x$posteriors, `[[`, 0, "fitted")))
+              models = sum(vapply(x$posteriors, function(one) one$visited %||% one$fitted, 0)),
+              rhat = total$rhat, ess_bulk = total$ess_bulk, ess_tail = total$ess_tail)
 }
 
 # nolint end

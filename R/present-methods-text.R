@@ -59,16 +59,25 @@ average_methods_text <- function(average, level) {
            " for main effects, and normal with mean ",
            "0 and a standard deviation of ", enumerate(plan$prior$interaction_sd, "or", 20),
            " for interactions."),
-    paste0("Models were weighed by Laplace's approximation, ", if (steps == 0) "each of them" else
-      paste("in four Metropolis chains of up to", format_number(steps), "steps"),
-           ", with the seed ",
-    sprintf("%.0f", plan$seed), "."),
+    paste0(sampler_text(average, steps), ", with the seed ", sprintf("%.0f", plan$seed), "."),
+    if (!is.null(average$draws)) c(convergence_text(average$convergence), check_note(average$check)),
     paste0("We report the posterior median and the central ", level, " interval, with ",
            if (average$allowance == 0) "no allowance" else
              paste("a normal error of standard deviation", average$allowance,
                    "added to the log of the number hidden"),
-           " for dependence that the lists cannot show.")
+           " for dependence that the lists cannot show."),
+    vapply(average_cautions(average), function(caution) gsub("`", "", caution$text[1]), "")
   )
+}
+
+sampler_text <- function(average, steps) {
+  if (!is.null(average$draws)) {
+    return(paste0("The posterior was sampled by four Markov chains, of Hamiltonian moves and ",
+                  "reversible jumps, for ", if (length(average$posteriors) > 1) "up to ",
+                  format_number(steps), " steps each after a warm-up"))
+  }
+  paste("Models were weighed by Laplace's approximation,", if (steps == 0) "each of them" else
+    paste("in four Metropolis chains of up to", format_number(steps), "steps"))
 }
 
 fit_methods_text <- function(x, fit, level) {

@@ -7,8 +7,11 @@ plot.ctmcmse_average <- function(x, type = "size", level = 0.95, stratum = NULL,
   check_ggplot()
   average <- opened(x)
   s <- if (!is.null(stratum)) choose_stratum(average$fit, stratum)
-  if (check_choice(type, c("size", "terms", "heterogeneity"), "type") == "size") {
+  if (check_choice(type, c("size", "terms", "heterogeneity", "cells"), "type") == "size") {
     return(plot_posterior(average, check_level(level), s))
+  }
+  if (type == "cells") {
+    return(plot_replicated(with_draws(average, "this plot"), check_level(level), s))
   }
   table <- average_weights(type, average)
   if (!is.null(s) && !is.null(table[["stratum"]])) {
@@ -19,15 +22,15 @@ plot.ctmcmse_average <- function(x, type = "size", level = 0.95, stratum = NULL,
 }
 
 plot_posterior <- function(average, level, s) {
-  drawn <- average_draws(average, average$allowance)
-  row <- s %||% ncol(drawn$hidden)
+  drawn <- drawn_sizes(average, NULL, NULL)
+  row <- s %||% ncol(drawn$sizes)
   size <- average_sizes(drawn, level)[row, ]
-  draws <- list("With the allowance" = drawn$hidden[, row],
-                "Without it" = average_draws(average, 0)$hidden[, row])
-  ends <- size$observed + stats::quantile(draws[[1]], c(0.0005, max(0.995, (3 + level) / 4)))
+  draws <- list("With the allowance" = drawn$sizes[, row],
+                "Without it" = drawn_sizes(average, NULL, NULL, allowance = 0)$sizes[, row])
+  ends <- range(sapply(draws, stats::quantile, c(0.0005, max(0.995, (3 + level) / 4))))
   scale <- if (is_wide(ends)) log else identity
-  curves <- stack_rows(Map(function(hidden, label) {
-    sizes <- scale(size$observed + hidden)
+  curves <- stack_rows(Map(function(sizes, label) {
+    sizes <- scale(sizes)
     width <- max(stats::bw.nrd0(sizes), diff(scale(ends)) / 150, 1e-3)
     curve <- stats::density(sizes, width, n = 400, from = scale(ends[1]), to = scale(ends[2]))
     list(size = if (is_wide(ends)) exp(curve$x) else curve$x, density = curve$y,
@@ -43,6 +46,33 @@ plot_posterior <- function(average, level, s) {
              " interval with an allowance of ", average$allowance, "."), result_cautions(average)
     ), y = "Posterior density", linetype = NULL, subtitle = interval_title(size, level),
     title = if (!is.null(s)) stratum_title(average$fit, s))
+}
+
+# Each observed count against the central interval of its replicates.
+plot_replicated <- function(average, level, s) {
+  cells <- replicated_cells(average)
+  rows <- nrow(cells$expected)
+  by_cell <- function(x) matrix(aperm(array(x, c(rows, cells$draws, ncol(x) / cells$draws)), c(2, 1, 3)), cells$draws)
+  ends <- draw_quantiles(by_cell(cells$replicated), (1 + c(-1, 1) * level) / 2)
+  expected <- colMeans(by_cell(cells$expected))
+  table <- data.frame(
+    expected, count = pmin(pmax(expected, c(cells$limits$lower)), c(cells$limits$upper)),
+    lower = ends[1, ], upper = ends[2, ], stratum = c(col(cells$limits$lower))
+  )
+  table$far <- table$count < floor(table$lower) | table$count > ceiling(table$upper)
+  table <- table[expected > 0 & table$stratum == (s %||% table$stratum), ]
+  ggplot2::ggplot(table, ggplot2::aes(.data$expected, .data$count)) +
+    ggplot2::geom_abline(colour = plot_colours[["guide"]]) +
+    ggplot2::geom_linerange(ggplot2::aes(ymin = .data$lower, ymax = .data$upper),
+                            colour = plot_colours[["light"]], linewidth = 1.2, alpha = 0.6) +
+    cell_points() +
+    count_scales(max(table[c("expected", "count", "upper")])) +
+    plot_finish(c(
+      paste0("Each point is a cell, and its bar holds ", format_percent(level),
+             " of its counts in tables drawn from the posterior."),
+      tally_note(table$far, "cells", "is outside its bar (triangle)", "are outside (triangles)"),
+      check_note(average$check)
+    ), title = if (!is.null(s)) stratum_title(average$fit, s))
 }
 
 plot_weights <- function(table, type, strata) {

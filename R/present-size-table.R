@@ -64,12 +64,12 @@ size_table <- function(..., level = 0.95, method = NULL, denominator = NULL, per
 
 size_rows <- function(result, label, level, method) {
   sizes <- withhold_doubtful(result_sizes(result, level, method), result)
-  share <- function(size) sizes$observed / size
+  shares <- listed_shares(result, sizes, level)
   columns <- c(
     list(model = rep(label, nrow(sizes))),
     sizes[c("stratum", "observed", "estimate", "lower", "upper")],
-    list(completeness = replace(share(sizes$estimate), sizes$estimate %in% Inf, NA),
-         completeness_lower = share(sizes$upper), completeness_upper = share(sizes$lower)),
+    list(completeness = shares[, 1], completeness_lower = shares[, 2],
+         completeness_upper = shares[, 3]),
     sizes[c("level", "method", "status")], list(note = row_notes(sizes, result_cautions(result)))
   )
   plain_frame(columns, names(columns))

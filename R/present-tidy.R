@@ -237,7 +237,7 @@ check_tidy_dots <- function(..., .call = rlang::caller_env()) {
 }
 
 augment_rows <- function(fit, cells, rows, name, call) {
-  found <- look_up_cells(fit, cells, rows, call)
+  found <- look_up_cells(fit, cells, rows, unlisted(fit, cells), call)
   if (!is.data.frame(rows) || length(found$pattern) != nrow(rows)) {
     stop_argument(name, "a data frame with a 0/1 column for each list", call)
   }

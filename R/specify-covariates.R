@@ -1,7 +1,7 @@
 # Covariates: from the user's formulas to terms, and to the design that the core takes.
 #
 # A setup's `covariates` has a row of `x` and of `data` for each distinct kind of person, sorted by
-# `stratum`, and an entry (`row`, `pattern`, `count`) for each cell that such people are in. The
+# `stratum`, and an entry (`row`, `pattern`, `count`, any `upper`) for each cell that such people are in. The
 # core works with the columns of `x` less their `centre`, over their `scale`. Each row's `part` says
 # which of its stratum's sizes it adds to. `models` rebuild `x` for new data.
 
@@ -48,10 +48,10 @@ covariate_variables <- function(formulas, frame, call) {
 add_covariates <- function(setup, formulas, call) {
   people <- setup$table$people
   setup$table$people <- NULL
-  if (!is.null(setup$table$upper) || setup$likelihood == "multinomial") {
+  if (setup$likelihood == "multinomial") {
     stop_ctmcmse("covariates", c(
-      paste("Covariates need exact counts, and the likelihood given that each person was seen,",
-            "which \"multinomial\" is not."),
+      paste("Covariates need the likelihood given that each person was seen, which",
+            "\"multinomial\" is not."),
       i = "For groups, `by` with `common = \"interactions\"` gives the same model."
     ), call = call)
   }
@@ -159,12 +159,14 @@ distinct_people <- function(people, data, x) {
   new_row <- Reduce(`|`, lapply(keys, changes))
   new_entry <- new_row | changes(people$pattern)
   first <- order[new_row]
-  list(
+  entries <- list(
     x = x[first, , drop = FALSE], data = plain_frame(lapply(data, `[`, first), names(data)),
     stratum = people$stratum[first], part = rep(1L, length(first)),
     row = cumsum(new_row)[new_entry], pattern = people$pattern[order[new_entry]],
     count = diff(c(0, cumsum(people$count[order])[c(new_entry[-1], TRUE)]))
   )
+  entries$upper <- if (!is.null(people$upper)) unname(rowsum(people$upper[order], cumsum(new_entry))[, 1])
+  entries
 }
 
 # The solver and the priors need columns of about unit size. Indicators stay as they are, so that an

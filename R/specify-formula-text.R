@@ -77,13 +77,9 @@ strata_columns <- function(by, call) {
   if (is.null(by)) {
     return(character())
   }
-  if (is_name_vector(by) && length(by) > 0) {
-    return(unique(by))
-  }
-  one_sided <- inherits(by, "formula") && length(by) == 2
-  columns <- if (one_sided) all.vars(by)
-  plain <- one_sided && all(all.names(by) %in% c(columns, "~", "+", "*", ":", "("))
-  if (any(!plain, length(columns) == 0, "." %in% columns)) {
+  by <- group_formula(by, call)
+  columns <- all.vars(by)
+  if ("." %in% columns || !all(all.names(by) %in% c(columns, "~", "+", "*", ":", "("))) {
     stop_argument("by", "a one-sided formula of columns, such as `~ sex + age`, or their names",
                   call)
   }

@@ -66,6 +66,7 @@ people_within <- function(covariates, is_left, remask, strata) {
   if (is.null(covariates)) {
     return(NULL)
   }
+  covariates$upper <- NULL
   entries <- which(is_left(covariates$pattern))
   rows <- unique(covariates$row[entries])
   covariates[c("x", "data", "stratum", "part", "row", "pattern", "count")] <- list(

@@ -31,3 +31,21 @@ check_suggested <- function(package, purpose, call = rlang::caller_env()) {
     ), call = call)
   }
 }
+
+# Cautions are lists of what a reader must be told, and join with `c()`. Each has a `cause`, which is
+# the class of its warning, and a few sentences of `text`.
+new_caution <- function(cause, text) {
+  list(list(cause = cause, text = text))
+}
+
+warn_cautions <- function(cautions) {
+  for (caution in cautions) {
+    warn_ctmcmse(caution$cause, caution$text)
+  }
+}
+
+# A string for each caution, named by its cause.
+caution_texts <- function(cautions) {
+  stats::setNames(vapply(cautions, function(caution) paste(caution$text, collapse = " "), ""),
+                  vapply(cautions, function(caution) caution$cause[1], ""))
+}

@@ -1,6 +1,8 @@
 # The way into the Rust core: threads, progress, interrupts and failures.
 
 statuses <- c("ok", "boundary", "unbounded", "unidentified", "failed")
+# With the one that only an average has, from best to worst.
+ranked_statuses <- append(statuses, "unsettled", 2)
 
 # The core returns a failure as data, and it is raised here.
 core <- function(result) {

@@ -1,8 +1,9 @@
 # The format of what users save. When a stored layout changes, raise this number and convert the
 # older layouts in `opened()`, through which every stored result passes.
 
-# Format 2 only adds fields, and each is optional, so format 1 opens as it is.
-format_version <- 2L
+# Each format only adds optional fields to the one before, but for an average. That has `draws` from
+# format 3, and R/infer-average-format-2.R reads one without.
+format_version <- 3L
 
 new_result <- function(fields, class) {
   fields$format <- format_version

@@ -44,25 +44,35 @@ used.}
 
 \item{parm}{The labels or positions of rows. The default is all.}
 
-\item{type}{The plot: \code{"size"}, \code{"terms"} or \code{"heterogeneity"}.}
+\item{type}{The plot: \code{"size"}, \code{"terms"}, \code{"heterogeneity"} or \code{"cells"}.}
 
 \item{stratum}{The label or number of a stratum. The default is the total, or the mean weight.}
 }
 \value{
-\code{summary()} returns a list with the data frames \code{size}, \code{without_allowance}, \code{terms},
-\code{models}, \code{heterogeneity} and \code{scales}, the \code{mcse} of the total's estimate and limits, and the
-sentences \code{notes}. \code{models} has up to 100 for each stratum, each with the size at its mode.
-Strata that were averaged separately have their own rows.
+\code{summary()} returns a list:
+\itemize{
+\item the data frames \code{size} and \code{without_allowance}, and the \code{mcse} of the total's estimate and
+limits.
+\item \code{diagnostics}, with a row for each size: the rank-normalised \code{rhat}, and the effective numbers
+of draws \code{ess_bulk} and \code{ess_tail} (Vehtari et al. 2021). They are of the size without the
+allowance, whose independent noise would flatter them.
+\item \code{p_value}, the share of tables drawn from the posterior that lie as far from it as yours.
+\item the weights of \code{terms}, \code{models}, \code{heterogeneity} and \code{scales}. \code{models} has up to 100, each
+with its typical size. Strata that were averaged separately have their own rows.
+\item the sentences \code{notes}.
+}
 }
 \description{
 \itemize{
 \item \code{print()} gives the answer, and \code{as.data.frame()} is \code{\link[=population_size]{population_size()}}. \code{confint()} has its
 limits alone.
-\item \code{summary()} gives the size with and without the allowance, its Monte Carlo error, and the
-posterior weight of each term, model and form of heterogeneity.
+\item \code{summary()} gives the size with and without the allowance, its Monte Carlo error, the
+chains' diagnostics, and the posterior weight of each term, model and form of heterogeneity.
 \item \code{tidy()} gives the size under broom's names, or one of those tables of weights. \code{glance()} has
 one row, of the total.
-\item \code{plot()} draws the posterior of the size, with and without the allowance, or the weights.
+\item \code{plot()} draws the posterior of the size, with and without the allowance; the weights; or,
+with \code{"cells"}, the observed counts against those of tables drawn from the posterior.
+\item \link{average_model} has \code{coef()}, \code{fitted()}, \code{predict()}, \code{simulate()} and their kin.
 }
 }
 \examples{
@@ -70,4 +80,9 @@ average <- average_models(ctmc_mse(count ~ ., drug_use, ordered = c("treatment",
                           seed = 1)
 summary(average)
 tidy(average, what = "heterogeneity")
+}
+\references{
+Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Bürkner, P.-C. (2021).
+Rank-normalization, folding, and localization: an improved R-hat for assessing convergence of
+MCMC. \emph{Bayesian Analysis} 16, 667-718.
 }

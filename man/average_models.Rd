@@ -31,11 +31,11 @@ decides.}
 
 \item{max_order}{3 averages over pairs and triples, 2 over pairs, and 1 over neither.}
 
-\item{steps}{The steps of each chain. If given, even a small space is sampled.}
+\item{steps}{The steps of each chain after its warm-up, in place of running until precise.}
 }
 \value{
 A result of class \code{ctmcmse_average}. \code{\link[=population_size]{population_size()}} gives the median and the
-interval, with any other \code{allowance} too. See \link{average_methods} for the rest.
+interval, with any other \code{allowance} too, and \code{\link[=size_draws]{size_draws()}} the draws. See \link{average_methods} for the rest.
 }
 \description{
 The estimate that we recommend. It averages over the interactions and over how people differ,
@@ -68,10 +68,13 @@ of all the lists is never in. \code{prior} changes the rest:\tabular{lll}{
    \code{rate_mean}, \code{rate_sd} \tab -1.5, 3 \tab the normal prior of each main effect \cr
    \code{interaction_sd} \tab 0.25, 0.5, 1, 2 \tab interactions are normal with mean 0 and one of these \cr
    \code{triple_odds} \tab 0.3 \tab the odds of a term of three lists, given its pairs \cr
-   \code{other_sd} \tab 1.5 \tab for covariates, per standard deviation if continuous, exit and entry \cr
+   \code{other_sd} \tab 1.5 \tab for exit and entry, and for covariates per standard deviation \cr
    \code{heterogeneity} \tab below \tab \code{"none"}, or a data frame of \code{form}, \code{variance} and \code{weight} \cr
 }
 
+
+Covariates are centred and made uncorrelated before the priors apply, so the answer does not depend
+on how they are coded. The prior of a main effect is then that of a typical person.
 
 People are alike with probability one half. The other half is spread evenly over a gamma frailty
 of variance 1/8, 1/4, 1/2 or 1, and a lognormal of variance 0.13, 0.35 or 0.9. In a log-linear
@@ -81,15 +84,21 @@ model it is spread over Darroch's form, with 1/8, 1/4, 1/2 or 1 as its coefficie
 
 \section{Computation}{
 
-Each model's posterior is taken as normal at its mode (Laplace's approximation), and the number
-hidden as negative binomial given the coefficients. Up to 4,000 models are all weighed, which
-covers four lists. A larger space is sampled by four Metropolis chains, until the average is
-precise or a limit is reached, which is lower with eight or more lists. \code{summary()} gives the
-Monte Carlo error of each limit.
+Four Markov chains sample the coefficients, the interactions and the heterogeneity together, from
+the exact posterior: see \code{vignette("methods")}. They run until they agree and are worth 400
+independent draws of the size, in its bulk and in its tails, and for longer where that is cheap.
+The result depends on the seed alone. With a \code{\link[future:plan]{future::plan()}}, separate strata run on its workers.
+}
 
-A warning says when the chains have not settled, and when the overlaps are so few that the priors
-set the upper limit. The result depends on the seed alone. With a \code{\link[future:plan]{future::plan()}}, separate
-strata run on its workers.
+\section{Warnings}{
+
+Each of these is repeated by \code{print()}, \code{\link[=size_table]{size_table()}} and \code{\link[=methods_text]{methods_text()}}.\tabular{ll}{
+   Class, after \code{ctmcmse_warning_} \tab When \cr
+   \code{unsettled} \tab R-hat is above 1.05, or an effective size is below 200. That size's \code{status} is \code{"unsettled"} \cr
+   \code{misfit} \tab under 1\% of the tables drawn from the posterior are as far from it as yours \cr
+   \code{prior} \tab fewer than five people are in overlaps that inform the size, and its odds are very wide \cr
+   \code{rounding} \tab the sampler's likelihood differs from the one at full precision by more than 0.1 \cr
+}
 }
 
 \examples{

@@ -67,6 +67,7 @@ The estimated size, with an interval
 
 The estimate is the median of the posterior, with the allowance, and the interval has equal
 tails. \code{se} is its standard deviation. The medians of groups need not add up to the total's.
+The \code{status} is \code{"ok"}, or \code{"unsettled"} if the chains have not settled on that size.
 }
 
 \section{Intervals of a fit}{

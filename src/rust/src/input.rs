@@ -2,8 +2,8 @@
 
 use crate::terms;
 use ctmcmse_core::{
-    Averaging, Covariates, Criterion, Direction, Entry, Family, Form, Likelihood, People, Prior,
-    Process, Search, Sharing, Spec, Table, Term,
+    Covariates, Criterion, Direction, Entry, Family, Likelihood, People, Process, Search, Sharing,
+    Spec, Table, Term,
 };
 use extendr_api::prelude::*;
 use std::ops::Range;
@@ -100,7 +100,6 @@ pub fn setup(setup: &Robj) -> (Spec, Vec<Table>, Vec<Term>) {
         restarts: control.count("restarts"),
         always_restart: control.flag("always_restart"),
         iterations: control.count("max_iterations"),
-        coarse: false,
     };
     let tables = match fields.has("covariates") {
         true => people(&Fields::new(fields.get("covariates"))),
@@ -131,6 +130,7 @@ pub fn standardised(covariates: &Fields, x: &[f64], rows: Range<usize>) -> Vec<f
 fn people(covariates: &Fields) -> Vec<Table> {
     let (rows, patterns) = (covariates.integers("row"), covariates.integers("pattern"));
     let (counts, mut first) = (covariates.reals("count"), 0);
+    let uppers = covariates.reals(if covariates.has("upper") { "upper" } else { "count" });
     let table = |stratum: &[i32]| {
         let own = first..first + stratum.len();
         first = own.end;
@@ -141,6 +141,7 @@ fn people(covariates: &Fields) -> Vec<Table> {
             row: (rows[i] as usize - 1 - own.start) as u32,
             cell: patterns[i] as u32,
             count: counts[i],
+            upper: uppers[i],
         };
         let entries = (place(own.start)..place(own.end)).map(entry).collect();
         let design = Covariates {
@@ -152,30 +153,6 @@ fn people(covariates: &Fields) -> Vec<Table> {
         Table::of_people(People::new(design.into(), entries))
     };
     covariates.integers("stratum").chunk_by(|a, b| a == b).map(table).collect()
-}
-
-/// A form's code is 0 if people are alike, and `steps` is 0 to go on until the average is precise.
-pub fn averaging(plan: &Fields) -> Averaging {
-    let (prior, forms) = (Fields::new(plan.get("prior")), Fields::new(plan.get("forms")));
-    let form = |(i, &code): (usize, &i32)| Form {
-        term: (code != 0).then(|| (terms::decode_all(&[code])[0], forms.reals("value")[i])),
-        weight: forms.reals("weight")[i],
-    };
-    Averaging {
-        kept: plan.terms("kept"),
-        prior: Prior {
-            rates: (prior.reals("rate_mean")[0], prior.reals("rate_sd")[0]),
-            scales: prior.reals("interaction_sd").to_vec(),
-            triple_odds: prior.reals("triple_odds")[0],
-            max_order: plan.count("max_order") as u32,
-            others: prior.reals("other_sd")[0],
-            forms: forms.integers("code").iter().enumerate().map(form).collect(),
-        },
-        most_enumerated: plan.count("most_enumerated"),
-        steps: Some(plan.count("steps")).filter(|&steps| steps > 0),
-        draws: plan.count("draws"),
-        seed: plan.reals("seed")[0] as i64 as u64,
-    }
 }
 
 pub fn search(search: &Robj) -> Search {

@@ -1,5 +1,6 @@
 //! The functions that R calls. Each converts its arguments, calls the core and converts back.
 
+mod average;
 mod input;
 mod job;
 mod output;
@@ -124,20 +125,6 @@ fn rs_chances(setup: Robj, theta: &[f64], people: Robj, job: Robj) -> Robj {
     })
 }
 
-/// `plan` holds what `input::averaging` reads, and the half-open range of `strata`.
-#[extendr]
-fn rs_average(setup: Robj, plan: Robj, job: Robj) -> Robj {
-    guard(|| {
-        let ((mut spec, tables, _), plan) = (input::setup(&setup), Fields::new(&plan));
-        spec.coarse = true;
-        let (averaging, range) = (input::averaging(&plan), plan.reals("strata"));
-        let strata = range[0] as usize..range[1] as usize;
-        let posteriors =
-            run(&job, |watch| Problem::new(&spec, tables, watch).average(&averaging, strata))?;
-        Ok(List::from_values(posteriors.iter().map(output::posterior)).into())
-    })
-}
-
 #[extendr]
 fn rs_profile(setup: Robj, theta: &[f64], stratum: i32, hidden: &[f64], job: Robj) -> Robj {
     guard(|| {
@@ -199,6 +186,7 @@ fn rs_resample(setup: Robj, plan: Robj, job: Robj) -> Robj {
 
 extendr_module! {
     mod ctmcmse;
+    use average;
     use read;
     fn rs_cells;
     fn rs_allows_terms;
@@ -210,7 +198,6 @@ extendr_module! {
     fn rs_shares;
     fn rs_intervals;
     fn rs_chances;
-    fn rs_average;
     fn rs_profile;
     fn rs_count_models;
     fn rs_select;

@@ -1,10 +1,10 @@
 //! The core's results as plain R vectors. Arrays are flat, with the stratum varying slowest.
 
 use crate::terms;
-use ctmcmse_core::{Fit, Node, PartFit, Posterior, Replicate, Selection, Status, Term};
+use ctmcmse_core::{Fit, Node, PartFit, Replicate, Selection, Status, Term};
 use extendr_api::prelude::*;
 
-fn reals(values: impl Iterator<Item = f64>) -> Vec<f64> {
+pub fn reals(values: impl Iterator<Item = f64>) -> Vec<f64> {
     values.map(|value| if value.is_nan() { f64::na() } else { value }).collect()
 }
 
@@ -48,29 +48,8 @@ fn parts(parts: &[&PartFit]) -> Robj {
     .into()
 }
 
-pub fn posterior(posterior: &Posterior) -> Robj {
-    let listed = || posterior.models.iter();
-    list!(
-        terms = posterior.terms.iter().map(|term| terms::encode(term.0)).collect::<Vec<_>>(),
-        term_weights = reals(posterior.terms.iter().map(|term| term.1)),
-        form_weights = &posterior.forms[..],
-        scale_weights = &posterior.scales[..],
-        models = models(listed().map(|model| &model.terms)),
-        model_forms = listed().map(|model| model.form as i32 + 1).collect::<Vec<_>>(),
-        model_weights = reals(listed().map(|model| model.weight)),
-        model_hidden = reals(listed().map(|model| model.hidden)),
-        centres = posterior.centres.concat(),
-        spreads = posterior.spreads.concat(),
-        from_prior = reals(posterior.from_prior.iter().copied()),
-        fitted = posterior.fitted as f64,
-        failed = posterior.failed as f64,
-        steps = posterior.steps as f64
-    )
-    .into()
-}
-
 /// Many models, as their codes end to end and the number of terms in each.
-fn models<'m>(models: impl Iterator<Item = &'m Vec<Term>> + Clone) -> List {
+pub fn models<'m>(models: impl Iterator<Item = &'m Vec<Term>> + Clone) -> List {
     let codes: Vec<i32> = models.clone().flatten().map(|&term| terms::encode(term)).collect();
     list!(codes = codes, lengths = models.map(|terms| terms.len() as i32).collect::<Vec<_>>())
 }

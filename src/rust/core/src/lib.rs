@@ -12,7 +12,8 @@
 //! | `cells` | from coefficients to the chance of each cell, with derivatives |
 //! | `population` | from those chances and the counts to the likelihood |
 //! | `estimate` | its maximum, and whether that exists |
-//! | `inference` | what takes many fits: intervals, searches and averages |
+//! | `inference` | what takes many fits: intervals, searches and bootstraps |
+//! | `posterior` | the average over models, by Markov chain Monte Carlo |
 //!
 //! ```
 //! use ctmcmse_core::{Family, Problem, Process, Spec, Table, Watch};
@@ -32,6 +33,7 @@ mod estimate;
 mod inference;
 mod numeric;
 mod population;
+mod posterior;
 mod spec;
 
 pub use cells::markov::{Chain, Graph, Kernel, Node, Sweep, Tangent};
@@ -39,14 +41,18 @@ pub use estimate::fit::{Fit, StratumFit};
 pub use estimate::parts::PartFit;
 pub use estimate::problem::Problem;
 pub use estimate::status::Status;
-pub use inference::average::{Averaging, Form, Posterior, Prior, Weighted};
 pub use inference::bootstrap::{Replicate, Resampling};
 pub use inference::profile::Intervals;
 pub use inference::resample::Source;
 pub use inference::search::{Criterion, Direction, ModelCount, Search, Selection, Trial};
+pub use numeric::convergence::Convergence;
 pub use numeric::matrix::Matrix;
+pub use numeric::normal::Normal;
 pub use numeric::watch::{Watch, with_threads};
 pub use population::cell_probabilities;
+pub use posterior::{
+    Averaging, CHAINS, Coefficients, Draw, Factor, Form, Pooling, Posterior, Prior, Weighted,
+};
 pub use spec::people::{Covariates, Entry, People};
 pub use spec::process::Process;
 pub use spec::table::Table;

@@ -1,4 +1,4 @@
-//! Strata fitted together.
+//! Strata fitted together, for the maximum of their likelihood or the mode of their posterior.
 //!
 //! The shared coefficients are found by an outer solver, whose objective maximises each stratum
 //! over its own coefficients. Its Hessian is a sum of Schur complements, so time grows in
@@ -8,6 +8,7 @@ use crate::estimate::one_stratum::Fitter;
 use crate::estimate::problem::Problem;
 use crate::numeric::curvature::Curvature;
 use crate::numeric::matrix::{Matrix, add_scaled, dot};
+use crate::numeric::normal::Normal;
 use crate::numeric::solver::{Derivatives, Limits, Objective, Solution, Stop, minimise};
 use crate::numeric::watch::map_all;
 use crate::population::HiddenCell;
@@ -15,7 +16,11 @@ use crate::population::size_term::SizeTerm;
 use crate::population::stratum::Stratum;
 use crate::spec::term::Term;
 
-/// Stands in for strata that are left out: shared values, and those strata's derivatives there.
+/// A mode is taken as found when a step promises less than this.
+const ROUGH: f64 = 0.05;
+
+/// A quadratic in the shared coefficients, as its centre and its derivatives there. It stands for a
+/// prior, or for strata that are left out.
 pub type Background = (Vec<f64>, Derivatives);
 
 pub struct Joint<'a> {
@@ -59,15 +64,61 @@ impl<'a> Joint<'a> {
         let hold =
             |&term: &Term| spec.fixed_value(term).or(spec.shares(term).then(|| pooled_start(term)));
         let held: Vec<Option<f64>> = terms.iter().map(hold).collect();
-        let finite = |i: usize| held[i].filter(|value| value.is_finite() && spec.shares(terms[i]));
-        let (shared, start): (Vec<usize>, Vec<f64>) =
-            (0..terms.len()).filter_map(|i| Some((i, finite(i)?))).unzip();
+        let is_shared = |i: usize| held[i].is_some_and(f64::is_finite) && spec.shares(terms[i]);
+        let shared = (0..terms.len()).filter(|&i| is_shared(i)).collect();
+        Self::of_fitters(
+            problem,
+            (&held, shared),
+            map_all(strata, |stratum| Fitter::new(problem, stratum, terms, (&held, None), hidden)),
+        )
+    }
+
+    /// The mode of the posterior of some strata, roughly. Each term has a prior, unless it is `held`.
+    /// `near` and the result have a value for each term in each stratum.
+    pub fn mode(
+        problem: &'a Problem<'a>,
+        (strata, terms): (&'a [Stratum], &'a [Term]),
+        (held, prior): (&[Option<f64>], &[Normal]),
+        is_shared: impl Fn(usize) -> bool,
+        near: Option<&[Vec<f64>]>,
+    ) -> Vec<Vec<f64>> {
+        let is_shared = |&i: &usize| held[i].is_none() && strata.len() > 1 && is_shared(i);
+        let (shared, mut held): (Vec<usize>, _) =
+            ((0..terms.len()).filter(is_shared).collect(), held.to_vec());
+        for &i in &shared {
+            held[i] = Some(near.map_or_else(|| strata[0].start(terms[i]), |near| near[0][i]));
+        }
+        let fitters = map_all(strata.iter().enumerate(), |(s, stratum)| {
+            let beliefs = (&held[..], Some(prior));
+            let mut fitter = Fitter::new(problem, stratum, terms, beliefs, HiddenCell::Unknown);
+            fitter.limits.enough = ROUGH;
+            near.inspect(|near| fitter.solution.x = fitter.likelihood.gather(&near[s]));
+            fitter
+        });
+        let precision = |i: usize, j: usize| f64::from(i == j) * prior[shared[i]].precision();
+        let hessian = Matrix::from_fn(shared.len(), shared.len(), precision);
+        let curvature = Derivatives { gradient: vec![0.0; shared.len()], hessian };
+        let centre = shared.iter().map(|&i| prior[i].mean).collect();
+        let mut joint = Self::of_fitters(problem, (&held, shared), fitters);
+        joint.background = Some((centre, curvature));
+        joint.limits.enough = ROUGH * strata.len() as f64;
+        joint.solve_from(joint.start.clone());
+        joint.fitters.into_iter().map(|fitter| fitter.likelihood.theta).collect()
+    }
+
+    /// The `shared` terms start at their `held` values.
+    fn of_fitters(
+        problem: &'a Problem<'a>,
+        (held, shared): (&[Option<f64>], Vec<usize>),
+        fitters: Vec<Fitter<'a>>,
+    ) -> Self {
+        let start: Vec<f64> = shared.iter().filter_map(|&i| held[i]).collect();
         Self {
-            fitters: map_all(strata, |stratum| Fitter::new(problem, stratum, terms, &held, hidden)),
+            fitters,
             shared,
             solution: Solution::unsolved(start.clone(), f64::INFINITY),
             start,
-            limits: problem.limits(seen),
+            limits: problem.limits(problem.seen()),
             background: None,
         }
     }

@@ -120,7 +120,10 @@ impl Problem<'_> {
     ) -> (Joint<'t>, Fit) {
         let mut joint = Joint::new(self, &self.strata, terms, HiddenCell::Unknown);
         let in_full = care == Care::Full;
-        joint.fitters.iter_mut().for_each(|fitter| fitter.content = care == Care::Nearest);
+        joint
+            .fitters
+            .iter_mut()
+            .for_each(|fitter| fitter.accept_local_optimum = care == Care::Nearest);
         if in_full {
             joint.limits.last_step = PRECISE;
             joint.fitters.iter_mut().for_each(|fitter| fitter.limits.last_step = PRECISE);

@@ -2,13 +2,14 @@
 //! strata stay where [`super::all_strata`] put them.
 
 use super::problem::Problem;
+use crate::numeric::normal::Normal;
 use crate::numeric::solver::{Limits, Solution, Stop, minimise};
 use crate::population::likelihood::TableLikelihood;
 use crate::population::size_term::SizeTerm;
 use crate::population::stratum::Stratum;
 use crate::population::{HiddenCell, Point};
-use crate::spec::Spec;
 use crate::spec::term::Term;
+use crate::spec::{Precision, Spec};
 
 pub struct Fitter<'a> {
     pub spec: &'a Spec,
@@ -24,23 +25,24 @@ pub struct Fitter<'a> {
     /// exit, entry or latent classes, or with nobody on some list alone.
     pub rugged: bool,
     /// Whether any maximum that a warm start leads to will do.
-    pub content: bool,
+    pub accept_local_optimum: bool,
 }
 
 impl<'a> Fitter<'a> {
-    /// `held` gives the value of each term that this stratum does not estimate alone.
+    /// `held` gives the value of each term that this stratum does not estimate alone. With a
+    /// `prior` for each term, the maximum is the mode of a posterior.
     ///
     /// When nobody is on all the lists of a term, lowering it moves probability only from empty
-    /// cells to others, so its estimate is minus infinity.
+    /// cells to others, so without a prior its estimate is minus infinity.
     pub fn new(
         problem: &'a Problem<'a>,
         stratum: &'a Stratum,
         terms: &'a [Term],
-        held: &[Option<f64>],
+        (held, prior): (&[Option<f64>], Option<&[Normal]>),
         hidden: HiddenCell,
     ) -> Self {
         let (spec, table) = (problem.spec, &stratum.table);
-        let start = |term: Term| match table.overlaps(term.mask()) {
+        let start = |term: Term| match prior.is_some() || table.overlaps(term.mask()) {
             true => stratum.start(term),
             false => f64::NEG_INFINITY,
         };
@@ -49,13 +51,15 @@ impl<'a> Fitter<'a> {
             values.map(|(&term, held)| held.unwrap_or_else(|| start(term))).collect();
         let own: Vec<usize> =
             (0..terms.len()).filter(|&i| held[i].is_none() && theta[i].is_finite()).collect();
-        let model = stratum.model((spec, problem.watch), terms, (&theta, &own), hidden);
+        let precision = if prior.is_some() { Precision::Sampling } else { Precision::Full };
+        let model = stratum.model((spec, problem.watch, precision), terms, (&theta, &own), hidden);
         let mut free = own;
         free.retain(|&term| !model.exact().is_some_and(|exact| exact.is_redundant(term)));
         let likelihood = TableLikelihood {
             model,
             seen: table.seen,
             size_term: SizeTerm::Absent,
+            prior: prior.map_or(Vec::new(), |prior| free.iter().map(|&i| prior[i]).collect()),
             free,
             pinned: Vec::new(),
             theta,
@@ -72,7 +76,7 @@ impl<'a> Fitter<'a> {
             start,
             solution,
             rival: false,
-            content: false,
+            accept_local_optimum: false,
             rugged: stratum.lacks_single || terms.iter().copied().any(is_rugged),
         }
     }
@@ -89,7 +93,7 @@ impl<'a> Fitter<'a> {
                 .for_each(|(x, y)| *x = *y);
             self.solution = minimise(&mut self.likelihood, start, self.limits);
             let is_sure = self.solution.stop == Stop::Regular && !self.may_have_other_maxima();
-            if is_sure || (self.content && self.solution.stop != Stop::Failed) {
+            if is_sure || (self.accept_local_optimum && self.solution.stop != Stop::Failed) {
                 return;
             }
         }
@@ -103,7 +107,8 @@ impl<'a> Fitter<'a> {
     /// the usual start when asked to, or when a coefficient may be stuck far out on a plateau.
     pub fn follow(&mut self, thorough: bool) {
         self.solution = minimise(&mut self.likelihood, self.solution.x.clone(), self.limits);
-        let is_regular = self.solution.stop == Stop::Regular;
+        let is_regular = self.solution.stop == Stop::Regular
+            || (self.limits.enough > 0.0 && self.solution.stop == Stop::Level);
         if (thorough && !self.is_concave()) || !is_regular {
             self.attempt(self.start.clone());
         }

@@ -1,7 +1,6 @@
-//! What takes many fits: the profile of the likelihood over the size, the search for a model, the
-//! average over models, and the bootstrap, which repeats a whole analysis on new tables.
+//! What takes many fits: the profile of the likelihood over the size, the search for a model, and
+//! the bootstrap, which repeats a whole analysis on new tables.
 
-pub mod average;
 pub mod bootstrap;
 pub mod profile;
 pub mod resample;

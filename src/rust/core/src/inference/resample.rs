@@ -1,6 +1,7 @@
 //! New tables like a stratum's own, drawn from the population that a fit estimates.
 
 use crate::estimate::problem::Problem;
+use crate::numeric::poisson_range::Range;
 use crate::numeric::random::{binomial, multinomial};
 use crate::numeric::watch::map_all;
 use crate::population::Model;
@@ -15,8 +16,8 @@ pub struct Source<'a> {
     table: &'a Table,
     /// One for each part, so that every part keeps its size.
     pools: Vec<Pool>,
-    /// The expected count of each cell that has limits.
-    range_means: Vec<f64>,
+    /// Each count that has limits, with its expected value.
+    ranges: Vec<(Entry, f64)>,
 }
 
 /// Some people: where those seen may be, with weights for counts, and how many there are in all.
@@ -39,10 +40,7 @@ impl Problem<'_> {
         map_all(self.models(terms).into_iter().enumerate(), |(s, mut model)| {
             let table = &self.strata[s].table;
             let cells = parametric.then_some(&self.cells[..]);
-            let mut source = match &table.people {
-                Some(people) => Source::of_people(table, people, (&mut *model, &theta[s]), cells),
-                None => Source::of_counts(table, hidden[s], (&mut *model, &theta[s]), cells),
-            };
+            let mut source = Source::new(table, hidden[s], (&mut *model, &theta[s]), cells);
             if !hidden[s].is_finite() {
                 source.pools.iter_mut().for_each(|pool| pool.hidden = 0.0);
             }
@@ -51,78 +49,89 @@ impl Problem<'_> {
     }
 }
 
-type Fitted<'m> = (&'m mut dyn Model, &'m [f64]);
-
-fn expected(row: u32, seen: f64, cells: &[u32], shares: &[f64]) -> Vec<Entry> {
-    cells.iter().map(|&cell| Entry { row, cell, count: seen * shares[cell as usize] }).collect()
-}
-
 impl<'a> Source<'a> {
-    fn of_counts(table: &'a Table, hidden: f64, fit: Fitted<'_>, cells: Option<&[u32]>) -> Self {
-        let mut entries: Vec<Entry> =
-            table.rows().map(|(cell, count)| Entry { row: 0, cell, count }).collect();
-        let (mut range_means, mut seen) = (Vec::new(), table.seen);
-        let shares = (cells.is_some() || !table.is_plain()).then(|| fit.0.shares(fit.1));
-        if let Some(shares) = shares.filter(|shares| !shares.iter().sum::<f64>().is_nan()) {
-            for &(slot, range) in &table.ranges {
-                let mean = table.seen * shares[table.cells[slot] as usize];
-                entries[slot].count = range.at(mean).mean;
-                seen += entries[slot].count - range.lower;
-                range_means.push(mean);
-            }
-            entries = cells.map_or(entries, |cells| expected(0, table.seen, cells, &shares));
-        }
-        let pool = Pool { entries, seen, hidden: (hidden - (seen - table.seen)).max(0.0) };
-        Self { table, pools: vec![pool], range_means }
-    }
-
-    fn of_people(
+    /// With `cells`, the weights are the fitted counts of those.
+    fn new(
         table: &'a Table,
-        people: &People,
-        fit: Fitted<'_>,
+        hidden: f64,
+        (model, theta): (&mut dyn Model, &[f64]),
         cells: Option<&[u32]>,
     ) -> Self {
-        let (model, theta) = fit;
+        let mut source =
+            Self { table, pools: vec![Pool::default(); table.parts()], ranges: vec![] };
+        let Some(people) = &table.people else {
+            let entry = |(cell, count, upper)| Entry { row: 0, cell, count, upper };
+            let entries: Vec<Entry> = table.limits().into_iter().map(entry).collect();
+            source.pools[0].hidden = hidden;
+            source.add_unit(0, &entries, cells, || model.shares(theta));
+            return source;
+        };
         model.evaluate(theta);
-        let parts = model.parts(&[]).unwrap_or_default();
-        let mut pools: Vec<Pool> = parts
-            .iter()
-            .map(|p| Pool { entries: Vec::new(), seen: p.seen, hidden: p.hidden })
-            .collect();
-        for entries in (0..people.occupied()).map(|number| people.row(number)) {
-            let (row, covariates) = (entries[0].row, &people.covariates);
-            let fitted = |cells| {
-                let shares = model.shares_given(theta, covariates.row(row));
-                expected(row, seen_in(entries), cells, &shares)
-            };
-            let pool = &mut pools[covariates.parts[row as usize] as usize];
-            pool.entries.extend(cells.map_or_else(|| entries.to_vec(), fitted));
+        let parts = source.pools.iter_mut().zip(model.parts(&[]).unwrap_or_default());
+        parts.for_each(|(pool, part)| pool.hidden = part.hidden);
+        let mut listed = Vec::new();
+        if !table.ranges.is_empty() {
+            model.units(&mut |unit| listed.push(unit.listed / unit.seen));
         }
-        Self { table, pools, range_means: Vec::new() }
+        for (number, entries) in (0..people.occupied()).map(|number| (number, people.row(number))) {
+            let (row, covariates) = (entries[0].row, &people.covariates);
+            let scale = listed.get(number).map_or(1.0, |&x| if x.is_finite() { x } else { 0.0 });
+            let shares = || model.shares_given(theta, covariates.row(row));
+            let scaled = || { shares }().into_iter().map(|share| scale * share).collect();
+            source.add_unit(covariates.parts[row as usize] as usize, entries, cells, scaled);
+        }
+        source
+    }
+
+    /// `shares` gives the expected count in every set of lists, per person known to be seen. People
+    /// who are expected beyond a lower limit move from the hidden to the seen.
+    fn add_unit(
+        &mut self,
+        part: usize,
+        entries: &[Entry],
+        cells: Option<&[u32]>,
+        shares: impl FnOnce() -> Vec<f64>,
+    ) {
+        let (pool, known, mut entries) =
+            (&mut self.pools[part], seen_in(entries), entries.to_vec());
+        let is_needed = cells.is_some() || entries.iter().any(|entry| entry.range().is_some());
+        let shares = is_needed.then(shares).filter(|shares| !shares.iter().sum::<f64>().is_nan());
+        let mean = |cell: u32| shares.as_ref().map(|shares| known * shares[cell as usize]);
+        for entry in &mut entries {
+            if let Some((range, mean)) = entry.range().zip(mean(entry.cell)) {
+                self.ranges.push((*entry, mean));
+                entry.count = range.at(mean).mean;
+            }
+        }
+        pool.seen += seen_in(&entries);
+        pool.hidden -= seen_in(&entries) - known;
+        let fitted = |&cell: &u32| Some(Entry::exact(entries[0].row, cell, mean(cell)?));
+        let fitted: Option<Vec<Entry>> = cells.and_then(|cells| cells.iter().map(fitted).collect());
+        pool.entries.extend(fitted.unwrap_or(entries));
     }
 
     pub(crate) fn draw(&self, random: &mut Pcg64) -> Table {
         let mut entries = Vec::new();
         for pool in self.pools.iter().filter(|pool| pool.seen > 0.0) {
-            let odds = pool.hidden / pool.seen;
+            let odds = pool.hidden.max(0.0) / pool.seen;
             let seen = binomial((pool.seen * (1.0 + odds)).round(), 1.0 / (1.0 + odds), random);
             let weights: Vec<f64> = pool.entries.iter().map(|entry| entry.count).collect();
             let drawn = pool.entries.iter().zip(multinomial(seen, &weights, random));
-            entries.extend(drawn.map(|(&entry, count)| Entry { count, ..entry }));
+            entries.extend(drawn.map(|(entry, count)| Entry::exact(entry.row, entry.cell, count)));
         }
-        if let Some(people) = &self.table.people {
-            entries.sort_by_key(|entry| entry.row);
-            return Table::of_people(People::new(people.covariates.clone(), entries));
-        }
+        entries.sort_by_key(|entry| (entry.row, entry.cell));
         // A count gets limits as wide as the table's, placed around it as they are around a count
         // drawn from within them.
-        let mut rows: Vec<_> = entries.iter().map(|e| (e.cell, e.count, e.count)).collect();
-        for (&(slot, range), &mean) in self.table.ranges.iter().zip(&self.range_means) {
-            let place = rows.partition_point(|row| row.0 < self.table.cells[slot]);
-            let (cell, count, _) = rows[place];
-            let shift = count - range.draw(mean, random.random());
-            rows[place] = (cell, (range.lower + shift).max(0.0), range.upper + shift);
+        for &(Entry { row, cell, count: lower, upper }, mean) in &self.ranges {
+            let place = entries.binary_search_by_key(&(row, cell), |entry| (entry.row, entry.cell));
+            if let Ok(entry) = place.map(|place| &mut entries[place]) {
+                let shift = entry.count - Range { lower, upper }.draw(mean, random.random());
+                (entry.count, entry.upper) = ((lower + shift).max(0.0), upper + shift);
+            }
         }
-        Table::with_limits(rows)
+        match &self.table.people {
+            Some(people) => Table::of_people(People::new(people.covariates.clone(), entries)),
+            None => Table::with_limits(entries.iter().map(|e| (e.cell, e.count, e.upper))),
+        }
     }
 }

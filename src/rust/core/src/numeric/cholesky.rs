@@ -3,7 +3,8 @@
 use crate::numeric::matrix::{Matrix, add_scaled, dot};
 use faer::dyn_stack::MemStack;
 use faer::linalg::cholesky::llt::factor::cholesky_in_place;
-use faer::{MatMut, Par};
+use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
+use faer::{MatMut, MatRef, Par};
 use std::mem::MaybeUninit;
 
 #[derive(Default)]
@@ -38,9 +39,25 @@ impl Cholesky {
         }
     }
 
+    /// `matrix = L^-1 matrix`.
+    pub fn forward_all(&self, matrix: &mut Matrix) {
+        let lower = MatRef::from_column_major_slice(&self.lower, self.size, self.size);
+        solve_lower_triangular_in_place(lower, matrix.view_mut(), Par::Seq);
+    }
+
+    /// `L' vector`.
+    pub fn transposed_times(&self, vector: &[f64]) -> Vec<f64> {
+        (0..self.size).map(|j| dot(self.column(j), &vector[j..])).collect()
+    }
+
     /// `vector = (L L')^-1 vector`.
     pub fn solve(&self, vector: &mut [f64]) {
         self.forward(vector);
+        self.backward(vector);
+    }
+
+    /// `vector = L'^-1 vector`.
+    pub fn backward(&self, vector: &mut [f64]) {
         for j in (0..self.size).rev() {
             let column = self.column(j);
             vector[j] = (vector[j] - dot(&column[1..], &vector[j + 1..])) / column[0];
@@ -64,7 +81,7 @@ impl Cholesky {
     }
 
     /// Column `j` of the factor, from the diagonal down.
-    fn column(&self, j: usize) -> &[f64] {
+    pub fn column(&self, j: usize) -> &[f64] {
         &self.lower[j * self.size..][j..self.size]
     }
 }

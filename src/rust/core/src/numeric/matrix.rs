@@ -1,5 +1,6 @@
 //! A small dense matrix, and operations on vectors.
 
+use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 use std::ops::{Index, IndexMut};
 use std::slice::ChunksExactMut;
@@ -70,6 +71,15 @@ impl Matrix {
         MatRef::from_column_major_slice(&self.values, self.rows, self.columns)
     }
 
+    pub(crate) fn view_mut(&mut self) -> MatMut<'_, f64> {
+        MatMut::from_column_major_slice_mut(&mut self.values, self.rows, self.columns)
+    }
+
+    /// `self -= other' * other`.
+    pub(crate) fn subtract_gram(&mut self, other: &Matrix) {
+        matmul(self.view_mut(), Accum::Add, other.view().transpose(), other.view(), -1.0, Par::Seq);
+    }
+
     /// `self * vector`.
     pub(crate) fn times(&self, vector: &[f64]) -> Vec<f64> {
         let mut product = vec![0.0; self.rows];
@@ -110,8 +120,7 @@ impl Matrix {
 
     /// `self += left * right`.
     pub(crate) fn add_product(&mut self, left: MatRef<'_, f64>, right: MatRef<'_, f64>) {
-        let sum = MatMut::from_column_major_slice_mut(&mut self.values, self.rows, self.columns);
-        faer::linalg::matmul::matmul(sum, Accum::Add, left, right, 1.0, Par::Seq);
+        matmul(self.view_mut(), Accum::Add, left, right, 1.0, Par::Seq);
     }
 
     pub(crate) fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Matrix {

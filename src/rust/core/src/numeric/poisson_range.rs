@@ -2,6 +2,9 @@
 
 use super::special::{misfit, stirling_remainder};
 
+/// Beyond this, neighbouring counts are the same double.
+const LARGEST_MEAN: f64 = 4e15;
+
 /// Whole numbers, the upper of which may be infinite.
 #[derive(Clone, Copy, Debug)]
 pub struct Range {
@@ -19,6 +22,9 @@ pub struct Within {
 
 impl Range {
     pub fn at(self, mean: f64) -> Within {
+        if mean.is_nan() || mean > LARGEST_MEAN {
+            return Within { log_chance: f64::NEG_INFINITY, mean, variance: mean };
+        }
         let reach = 9.0 * mean.sqrt() + 40.0;
         if (self.lower == 0.0 || self.lower < mean - reach) && self.upper > mean + reach {
             return Within { log_chance: 0.0, mean, variance: mean };

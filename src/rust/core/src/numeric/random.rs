@@ -1,7 +1,7 @@
 //! Random numbers that depend on a seed alone, and not on threads.
 
 use rand::{RngExt, SeedableRng};
-use rand_distr::{Binomial, Distribution, Poisson, StandardNormal};
+use rand_distr::{Binomial, Distribution, Gamma, Poisson, StandardNormal};
 use rand_pcg::Pcg64;
 
 /// Whole numbers up to this are exact as doubles.
@@ -12,6 +12,20 @@ pub fn stream(seed: u64, number: usize) -> Pcg64 {
     let mut seeder = Pcg64::seed_from_u64(seed);
     seeder.advance(2 * number as u128);
     Pcg64::new(seeder.random(), number as u128)
+}
+
+pub fn normal(random: &mut Pcg64) -> f64 {
+    StandardNormal.sample(random)
+}
+
+/// A gamma of scale 1.
+pub fn gamma(shape: f64, random: &mut Pcg64) -> f64 {
+    Gamma::new(shape, 1.0).map_or(0.0, |gamma| gamma.sample(random))
+}
+
+/// A Poisson count's own spread is negligible long before its mean is too large to sample.
+pub fn poisson(mean: f64, random: &mut Pcg64) -> f64 {
+    Poisson::new(mean).map_or(mean.round(), |poisson| poisson.sample(random))
 }
 
 pub fn normals(count: usize, random: &mut Pcg64) -> Vec<f64> {
@@ -25,9 +39,9 @@ pub fn binomial(trials: f64, chance: f64, random: &mut Pcg64) -> f64 {
         let binomial = Binomial::new(trials as u64, chance.min(1.0));
         binomial.expect("the chance is within 0 and 1").sample(random) as f64
     } else if mean < 1e8 {
-        Poisson::new(mean).map_or(0.0, |poisson| poisson.sample(random))
+        poisson(mean, random)
     } else {
-        (mean + (mean * (1.0 - chance)).sqrt() * normals(1, random)[0]).round()
+        (mean + (mean * (1.0 - chance)).sqrt() * normal(random)).round()
     }
 }
 

@@ -7,17 +7,15 @@ use super::classes::Classes;
 use super::frailty::{self, Point};
 use crate::cells::markov::Chain;
 use crate::numeric::matrix::{Matrix, add_scaled};
+use crate::spec::Precision;
 use crate::spec::process::Process;
 use crate::spec::term::{Frailty, Term};
 
-/// Rcapture's rule for a normal effect has this many points, and a coarse one this many.
+/// Rcapture's rule for a normal effect has this many points.
 const NORMAL_POINTS: usize = 20;
-const COARSE_POINTS: usize = 6;
 
 enum Kind {
-    Frailty(Frailty),
-    /// A frailty whose variance is held, with that log variance and its points.
-    Coarse(Frailty, f64, Vec<Point>),
+    Frailty(Frailty, Precision),
     /// The points of a standard normal effect, which the variance stretches.
     Normal(Vec<Point>),
     Classes(Classes),
@@ -49,16 +47,13 @@ pub struct Components {
 
 impl Components {
     /// `None` if these terms take people to be alike.
-    pub fn new(terms: &[Term], lists: usize, coarse: bool) -> Option<Self> {
+    pub fn new(terms: &[Term], lists: usize, precision: Precision) -> Option<Self> {
         let frailty = terms.iter().enumerate().find_map(|(i, term)| match *term {
             Term::Frailty(Frailty::Normal) => {
-                let points = frailty::gauss_points(Frailty::Normal, 0.0, NORMAL_POINTS);
+                let points = frailty::normal_points(NORMAL_POINTS);
                 Some((vec![i], Kind::Normal(points)))
             }
-            Term::Frailty(form) if coarse => {
-                Some((vec![i], Kind::Coarse(form, f64::NAN, Vec::new())))
-            }
-            Term::Frailty(form) => Some((vec![i], Kind::Frailty(form))),
+            Term::Frailty(form) => Some((vec![i], Kind::Frailty(form, precision))),
             _ => None,
         });
         let classes = || Classes::new(terms).map(|c| (c.shares.clone(), Kind::Classes(c)));
@@ -78,17 +73,11 @@ impl Components {
             slopes: vec![slope],
             bend,
         };
-        self.all = match &mut self.kind {
-            Kind::Frailty(form) => {
+        self.all = match &self.kind {
+            Kind::Frailty(form, precision) => {
                 let each = self.lists as f64 / self.main_effects.len() as f64;
                 let rate = each * self.main_effects.iter().map(|&i| theta[i].exp()).sum::<f64>();
-                frailty::points(*form, log_variance, self.lists, rate).iter().map(kind).collect()
-            }
-            Kind::Coarse(form, known, points) => {
-                if *known != log_variance {
-                    *points = frailty::gauss_points(*form, log_variance, COARSE_POINTS);
-                    *known = log_variance;
-                }
+                let points = frailty::points(*form, log_variance, (self.lists, rate), *precision);
                 points.iter().map(kind).collect()
             }
             Kind::Normal(points) => {
@@ -184,7 +173,7 @@ impl Components {
 /// The chance of every set of lists at `time`, over all the people of a Markov model.
 pub fn cell_probabilities(process: &Process, terms: &[Term], theta: &[f64], time: f64) -> Vec<f64> {
     let of_one = |theta: &[f64]| Chain::new(process, terms, theta).cell_probabilities(time);
-    let Some(mut components) = Components::new(terms, process.lists(), false) else {
+    let Some(mut components) = Components::new(terms, process.lists(), Precision::Full) else {
         return of_one(theta);
     };
     // The points of a frailty depend on the rates only through their product with the time.

@@ -1,11 +1,13 @@
 //! Exact counts of the cells, as observations of any population.
 
-use super::{Model, Point, weigh};
+use super::{Model, Point, Unit, weigh};
 use crate::cells::{Cells, HIDDEN, REST};
 use crate::numeric::matrix::{Matrix, dot};
 use crate::numeric::solver::Derivatives;
 
 const LEAST_HIDDEN: f64 = 1e-100;
+/// A smaller share is mostly rounding error, and carries no information.
+const LEAST_SHARE: f64 = 1e-14;
 
 pub struct Counts<C> {
     /// The count in each of the table's cells, which may be changed before any derivative.
@@ -39,6 +41,46 @@ impl<C: Cells> Counts<C> {
         (0..).zip(&self.total_score).map(|(j, total)| self.scores[(slot, j)] - total).collect()
     }
 
+    /// At the last point evaluated, the sum over the slots that can be seen of a weight times the
+    /// outer product of a gradient: that of the slot's log share, plus 1 in the free coefficient
+    /// numbered `intensity`. `weight` takes the slot and its share.
+    pub fn outer_scores(
+        &mut self,
+        free: &[usize],
+        intensity: Option<usize>,
+        weight: impl Fn(usize, f64) -> f64,
+    ) -> Matrix {
+        let (slots, mut product) = (self.counts.len() + 1, Matrix::zeros(free.len(), free.len()));
+        self.weights.clear();
+        self.weights.resize(self.chances.len(), 0.0);
+        self.cells.differentiate(free, &self.weights, &mut self.scores, &mut product);
+        let factors = |slot: usize| match self.share(slot) {
+            share if share > LEAST_SHARE => (weight(slot, share).sqrt(), 1.0 / self.chances[slot]),
+            _ => (0.0, 0.0),
+        };
+        let factors: Vec<(f64, f64)> = (0..slots).map(factors).collect();
+        self.weighted_scores.reset(slots, free.len());
+        for j in 0..free.len() {
+            let scores = &self.scores.column(j)[..slots];
+            let shift = f64::from(intensity == Some(j)) - scores.iter().sum::<f64>() / self.total;
+            let column = self.weighted_scores.column_mut(j).iter_mut().zip(scores);
+            for ((weighted, score), (root, inverse)) in column.zip(&factors) {
+                *weighted = root * (score * inverse + shift);
+            }
+        }
+        Matrix::product(self.weighted_scores.view().transpose(), self.weighted_scores.view())
+    }
+
+    /// The odds of being hidden at the last point evaluated.
+    pub fn odds(&self) -> f64 {
+        self.chances[self.counts.len() + HIDDEN].max(LEAST_HIDDEN) / self.total
+    }
+
+    /// The expected count in each slot, when this many people are listed.
+    pub fn expected_of(&self, listed: f64) -> Vec<f64> {
+        self.chances.iter().map(|chance| listed * chance.max(0.0) / self.total).collect()
+    }
+
     fn per_hidden(&self) -> f64 {
         let hidden = self.chances[self.counts.len() + HIDDEN];
         if hidden > LEAST_HIDDEN { 1.0 / hidden } else { 0.0 }
@@ -63,7 +105,7 @@ impl<C: Cells> Model for Counts<C> {
         let (cells, others) = self.chances.split_at(self.counts.len());
         let (misfit, total) = weigh(&self.counts, cells, others[REST]);
         self.total = total;
-        Point { misfit, log_odds: (others[HIDDEN].max(LEAST_HIDDEN) / total).ln() }
+        Point { misfit, log_odds: self.odds().ln() }
     }
 
     fn gradient(&mut self, free: &[usize], slope: f64, gradient: &mut [f64]) {
@@ -103,6 +145,19 @@ impl<C: Cells> Model for Counts<C> {
         out.hessian.add_product(scores.transpose(), self.weighted_scores.view());
         out.hessian.add_outer(slope - seen, &self.total_score);
         out.hessian.add_outer(-slope, &hidden_score);
+    }
+
+    fn information(&mut self, free: &[usize]) -> Matrix {
+        let seen = self.counts.iter().sum::<f64>().max(0.0);
+        self.outer_scores(free, None, |_, share| seen * share)
+    }
+
+    fn expected(&mut self) -> Vec<f64> {
+        self.expected_of(self.counts.iter().sum())
+    }
+
+    fn units(&mut self, visit: &mut dyn FnMut(Unit<'_>)) {
+        visit(Unit::exact(0, self.counts.iter().sum(), self.odds()));
     }
 
     fn shares(&mut self, theta: &[f64]) -> Vec<f64> {

@@ -1,58 +1,69 @@
-//! A chain with a frailty. It takes one sweep wherever `frailty_rule` holds, and is otherwise the
-//! mixture of its kinds of person.
+//! A chain with a frailty. It takes one sweep wherever a rule holds, and is otherwise the mixture of
+//! its kinds of person.
 
 use super::frailty_rule::{LARGEST_OUTFLOW, LEAST_FIRST_OUTFLOW, MOST_LISTS, rules};
+use super::held_rule::held_rule;
 use super::mixture::Mixture;
 use crate::cells::Cells;
 use crate::cells::markov::{Contour, LARGEST_DECAY, Markov};
 use crate::numeric::matrix::{Matrix, dot};
+use crate::spec::Precision;
 use crate::spec::term::Frailty;
+
+/// In sampling, the rules serve cells of up to this many lists.
+const MOST_SAMPLED_LISTS: usize = 12;
 
 pub struct FrailChain<'a> {
     mixture: Mixture<Markov<'a>>,
     form: Frailty,
     /// The term of the variance.
     variance: usize,
-    /// The rules, if they hold at the last point evaluated.
-    rules: Option<[Contour; 3]>,
+    precision: Precision,
+    /// If a rule holds at the last point evaluated: that rule, and at full precision those of its
+    /// two derivatives in the log variance.
+    rules: Vec<Contour>,
     /// Whether the chain was last swept by the rule of a derivative.
     disturbed: bool,
-    largest_outflow: f64,
 }
 
 impl<'a> FrailChain<'a> {
-    /// A `coarse` chain uses the rules beyond their largest outflow, where they keep a few digits.
     pub fn new(
         mixture: Mixture<Markov<'a>>,
         (variance, form): (usize, Frailty),
-        coarse: bool,
+        precision: Precision,
     ) -> Self {
-        let largest_outflow = if coarse { f64::INFINITY } else { LARGEST_OUTFLOW };
-        Self { mixture, form, variance, rules: None, disturbed: false, largest_outflow }
+        Self { mixture, form, variance, precision, rules: Vec::new(), disturbed: false }
     }
 
-    fn rules_at(&mut self, theta: &[f64]) -> Option<[Contour; 3]> {
+    fn find_rules(&mut self, theta: &[f64]) -> Option<()> {
+        self.rules.clear();
+        if self.precision == Precision::Sampling {
+            let (_, largest) = self.mixture.cells.outflows(theta, MOST_SAMPLED_LISTS)?;
+            self.rules.push(held_rule(self.form, theta[self.variance], largest)?);
+            return Some(());
+        }
         let (first, largest) = self.mixture.cells.outflows(theta, MOST_LISTS)?;
         let least = if self.form == Frailty::Gamma { 0.0 } else { LEAST_FIRST_OUTFLOW };
-        let holds = (least..=LARGEST_DECAY).contains(&first) && largest <= self.largest_outflow;
-        holds.then(|| rules(self.form, theta[self.variance]))?
+        let holds = (least..=LARGEST_DECAY).contains(&first) && largest <= LARGEST_OUTFLOW;
+        self.rules.extend(holds.then(|| rules(self.form, theta[self.variance]))??);
+        Some(())
     }
 
     /// The chain, swept at the last point evaluated, and the rules of the derivatives.
-    fn swept(&mut self) -> Option<(&mut Markov<'a>, &[Contour; 3])> {
-        let (chain, rules) = (&mut self.mixture.cells, self.rules.as_ref()?);
+    fn swept(&mut self) -> Option<(&mut Markov<'a>, &[Contour])> {
+        let (chain, rule) = (&mut self.mixture.cells, self.rules.first()?);
         if std::mem::take(&mut self.disturbed) {
-            chain.sweep_by(&rules[0]);
+            chain.sweep_by(rule);
         }
-        Some((chain, rules))
+        Some((chain, &self.rules))
     }
 }
 
 impl Cells for FrailChain<'_> {
     fn evaluate(&mut self, theta: &[f64]) -> &[f64] {
-        (self.rules, self.disturbed) = (self.rules_at(theta), false);
-        match &self.rules {
-            Some(rules) => self.mixture.cells.sweep_by(&rules[0]),
+        self.disturbed = false;
+        match self.find_rules(theta) {
+            Some(()) => self.mixture.cells.sweep_by(&self.rules[0]),
             None => self.mixture.evaluate(theta),
         }
     }
@@ -107,47 +118,60 @@ mod tests {
     use rand::{RngExt, SeedableRng};
     use rand_pcg::Pcg64;
 
-    #[test]
-    fn one_sweep_gives_the_mixture() {
+    /// The chances of every cell in one sweep if a rule holds, and by the full mixture.
+    fn both_ways(
+        process: &Process,
+        (terms, theta): (&[Term], &[f64]),
+        precision: Precision,
+    ) -> (Vec<f64>, Vec<f64>, bool) {
+        let (cells, watch) = (process.cells().collect::<Vec<_>>(), Watch::default());
+        let (graph, Term::Frailty(form)) = (Graph::whole(process), terms[terms.len() - 1]) else {
+            panic!("the last term is the frailty")
+        };
+        let mixture = |precision| {
+            let chain = Markov::new(process, terms, &cells, &graph, &watch, precision);
+            Mixture::new(Components::new(terms, process.lists(), precision).unwrap(), chain)
+        };
+        let mut frail = FrailChain::new(mixture(precision), (terms.len() - 1, form), precision);
+        let quick = frail.evaluate(theta).to_vec();
+        (quick, mixture(Precision::Full).evaluate(theta).to_vec(), !frail.rules.is_empty())
+    }
+
+    /// The spans are those of the rates' level, two pairs and the log variance.
+    fn check(
+        precision: Precision,
+        spans: [std::ops::Range<f64>; 4],
+        (relative, least): (f64, f64),
+    ) {
         let (mut random, mut swept) = (Pcg64::seed_from_u64(1), 0);
-        for case in 0..800 {
-            let coarse = case >= 400;
+        for case in 0..400 {
             let lists = random.random_range(2..=8);
             let mut process = Process::closed(lists);
             process.absorbing = u32::from(random.random_bool(0.5));
             let form = [Frailty::Gamma, Frailty::LogNormal][case % 2];
             let mut terms = process.base_terms();
-            let level = random.random_range(-4.0..0.0);
-            let mut theta: Vec<f64> =
-                terms.iter().map(|_| level + random.random_range(-1.5..1.0)).collect();
-            terms.extend([
-                Term::Lists(0b11),
-                Term::Lists(0b11 << (lists - 2)),
-                Term::Frailty(form),
-            ]);
-            theta.extend(
-                if coarse {
-                    [5.0..15.0, -3.0..6.0, -2.1..0.0]
-                } else {
-                    [-3.0..5.0, -3.0..2.0, -5.0..1.0]
-                }
-                .map(|span| random.random_range(span)),
-            );
-            let (cells, watch) = (process.cells().collect::<Vec<_>>(), Watch::default());
-            let graph = Graph::whole(&process);
-            let chain = Markov::new(&process, &terms, &cells, &graph, &watch);
-            let mixture = Mixture::new(Components::new(&terms, lists, false).unwrap(), chain);
-            let mut frail = FrailChain::new(mixture, (terms.len() - 1, form), coarse);
-            let quick = frail.evaluate(&theta).to_vec();
-            swept += usize::from(frail.rules.is_some());
-            for (quick, exact) in quick.iter().zip(frail.mixture.evaluate(&theta)) {
-                assert!(
-                    (quick - exact).abs()
-                        <= if coarse { 1e-3 * exact + 1e-7 } else { 1e-7 * exact + 1e-16 },
-                    "{case}: {quick} {exact}"
-                );
+            let [level, others @ ..] = spans.clone().map(|span| random.random_range(span));
+            let rates = terms.iter().map(|_| level + random.random_range(-1.5..1.0));
+            let theta: Vec<f64> = rates.chain(others).collect();
+            let pairs = [Term::Lists(0b11), Term::Lists(0b11 << (lists - 2))];
+            terms.extend(pairs.into_iter().chain([Term::Frailty(form)]));
+            let (quick, exact, is_swept) = both_ways(&process, (&terms, &theta), precision);
+            swept += usize::from(is_swept);
+            for (quick, exact) in quick.iter().zip(exact) {
+                let is_close = (quick - exact).abs() <= relative * exact + least;
+                assert!(is_close, "{case} {theta:?}: {quick} {exact}");
             }
         }
-        assert!(swept > 600);
+        assert!(swept > 250);
+    }
+
+    #[test]
+    fn one_sweep_gives_the_mixture() {
+        check(Precision::Full, [-4.0..0.0, -3.0..5.0, -3.0..2.0, -5.0..1.0], (1e-7, 1e-16));
+    }
+
+    #[test]
+    fn a_sampler_keeps_its_digits_at_large_rates_and_variances() {
+        check(Precision::Sampling, [-6.0..1.0, -3.0..12.0, -3.0..4.0, -2.1..1.6], (1e-3, 1e-7));
     }
 }

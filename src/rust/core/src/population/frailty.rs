@@ -4,16 +4,19 @@
 //! depend on the variance as far as derivatives go: those come from the weights.
 //!
 //! A Gauss rule has far fewer points, which move with the variance. It defines the normal effect,
-//! as in Rcapture, and serves wherever a frailty need only be roughly of its form.
+//! as in Rcapture.
 
 use crate::numeric::curvature::eigen;
 use crate::numeric::matrix::Matrix;
+use crate::spec::Precision;
 use crate::spec::term::Frailty;
 
-/// Points that matter less than `exp(-NEGLIGIBLE)` to every cell are left out.
-const NEGLIGIBLE: f64 = 27.0;
-/// The step, in standard deviations of the narrowest integrand.
-const STEP: f64 = 0.85;
+/// The step, in standard deviations of the narrowest integrand, and a depth: points that matter less
+/// than `exp(-depth)` to every cell are left out.
+fn spacing(precision: Precision) -> (f64, f64) {
+    if precision == Precision::Full { (0.85, 27.0) } else { (1.35, 12.0) }
+}
+
 /// Below this log variance, people are alike to the last digit.
 const LEAST_LOG_VARIANCE: f64 = -40.0;
 
@@ -75,12 +78,18 @@ fn exp_remainder(u: f64) -> f64 {
 }
 
 /// The points for people who join at most `lists` lists, the first at a total rate of `rate`.
-pub fn points(form: Frailty, log_variance: f64, lists: usize, rate: f64) -> Vec<Point> {
+pub fn points(
+    form: Frailty,
+    log_variance: f64,
+    (lists, rate): (usize, f64),
+    precision: Precision,
+) -> Vec<Point> {
     if log_variance.is_nan() || log_variance < LEAST_LOG_VARIANCE {
         return vec![Point::default()];
     }
     let (density, lists) = (Density::new(form, log_variance), lists as f64);
-    let step = STEP / (1.0 / density.spread + lists + 6.0).sqrt();
+    let (step, depth) = spacing(precision);
+    let step = step / (1.0 / density.spread + lists + 6.0).sqrt();
     let log_rate = if rate > 0.0 { rate.ln().clamp(-60.0, 60.0) } else { 0.0 };
     // A gamma's left tail is only exponential in `u`. Far out, where next to nobody is seen, the
     // points spread out doubly exponentially.
@@ -102,7 +111,7 @@ pub fn points(form: Frailty, log_variance: f64, lists: usize, rate: f64) -> Vec<
         for point in (0..).map(|i| point(first + way * i)) {
             let matters = point.log_weight + lean(point.shift);
             most = most.max(matters);
-            if matters < most - NEGLIGIBLE {
+            if matters < most - depth {
                 break;
             }
             points.push(point);
@@ -122,26 +131,12 @@ pub fn fine_lognormal(variance: f64, order: usize) -> Vec<(f64, f64)> {
     normals.take_while(|&x| x < 9.0 + order as f64 * sigma).map(point).collect()
 }
 
-/// The Gauss rule with this many points, by Golub and Welsch's method.
-pub fn gauss_points(form: Frailty, log_variance: f64, points: usize) -> Vec<Point> {
-    let variance = log_variance.max(LEAST_LOG_VARIANCE).exp();
-    // The recurrence of the standardised variable, which is Hermite's as its skew goes to 0.
-    let skew = if form == Frailty::Gamma { variance.sqrt() } else { 0.0 };
-    let (roots, vectors) = eigen(&Matrix::from_fn(points, points, |i, j| {
-        let n = i.max(j) as f64;
-        match i.abs_diff(j) {
-            0 => 2.0 * n * skew,
-            1 => (n * (1.0 + (n - 1.0) * skew * skew)).sqrt(),
-            _ => 0.0,
-        }
-    }));
-    let shift = |root: f64| match form {
-        Frailty::Gamma => (skew * root).ln_1p(),
-        Frailty::LogNormal => variance.ln_1p().sqrt() * root - 0.5 * variance.ln_1p(),
-        Frailty::Normal => variance.sqrt() * root,
-    };
-    let point = |(j, root): (usize, f64)| Point {
-        shift: shift(root),
+/// The Gauss rule of a standard normal, by Golub and Welsch's method.
+pub fn normal_points(points: usize) -> Vec<Point> {
+    let recurrence = |i: usize, j: usize| f64::from(i.abs_diff(j) == 1) * (i.max(j) as f64).sqrt();
+    let (roots, vectors) = eigen(&Matrix::from_fn(points, points, recurrence));
+    let point = |(j, shift): (usize, f64)| Point {
+        shift,
         log_weight: 2.0 * vectors[(0, j)].abs().ln(),
         ..Point::default()
     };
@@ -163,7 +158,7 @@ mod tests {
     fn gamma_points_give_the_negative_binomial() {
         for variance in [1e-9, 1e-3, 0.04, 0.06, 0.3, 1.0, 5.0, 100.0, 1e6_f64] {
             for rate in [1e-4, 0.1, 1.0, 5.0] {
-                let points = points(Frailty::Gamma, variance.ln(), 6, rate);
+                let points = points(Frailty::Gamma, variance.ln(), (6, rate), Precision::Full);
                 let mut exact = (-(rate * variance).ln_1p() / variance).exp();
                 for events in 0..=6 {
                     let got = mean(&points, |z| z.powi(events) * (-rate * z).exp());
@@ -175,17 +170,14 @@ mod tests {
     }
 
     #[test]
-    fn gauss_points_give_the_first_moments() {
-        let gamma = gauss_points(Frailty::Gamma, 0.5_f64.ln(), 4);
-        assert!((mean(&gamma, |z| z.powi(3)) - 1.5 * 2.0).abs() < 1e-12);
-        let normal = gauss_points(Frailty::Normal, 4.0_f64.ln(), 20);
-        assert!((mean(&normal, |z| z.ln().powi(4)) - 3.0 * 16.0).abs() < 1e-11);
+    fn normal_points_give_the_moments() {
+        assert!((mean(&normal_points(20), |z| z.ln().powi(4)) - 3.0).abs() < 1e-12);
     }
 
     #[test]
     fn lognormal_points_give_the_moments() {
         for variance in [1e-9, 0.3, 2.0_f64] {
-            let points = points(Frailty::LogNormal, variance.ln(), 4, 1e-6);
+            let points = points(Frailty::LogNormal, variance.ln(), (4, 1e-6), Precision::Full);
             for power in 1..=4 {
                 let exact = (1.0 + variance).powi(power * (power - 1) / 2);
                 assert!((mean(&points, |z| z.powi(power)) / exact - 1.0).abs() < 1e-9);

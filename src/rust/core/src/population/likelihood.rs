@@ -3,14 +3,18 @@
 
 use super::size_term::SizeTerm;
 use super::{Model, Point};
+use crate::numeric::normal::Normal;
 use crate::numeric::solver::{Derivatives, Objective};
 
-/// Minus the log-likelihood of one table, up to a constant, in its free coefficients.
+/// Minus the log-likelihood of one table, up to a constant, in its free coefficients. With a prior,
+/// it is minus their log posterior.
 pub struct TableLikelihood<'a> {
     pub model: Box<dyn Model + 'a>,
     pub seen: f64,
     pub size_term: SizeTerm,
     pub free: Vec<usize>,
+    /// The prior of each free coefficient, or nothing.
+    pub prior: Vec<Normal>,
     /// The free coefficients that are held at their bound of 0. The solver keeps an idle place for
     /// each, so that starts and solutions keep their length.
     pub pinned: Vec<usize>,
@@ -27,7 +31,13 @@ impl TableLikelihood<'_> {
         self.free.iter().map(|&i| theta[i]).collect()
     }
 
-    /// Derivatives in any coefficients, free or not.
+    /// The slope of minus the log prior in each free coefficient.
+    fn prior_slopes(&self) -> impl Iterator<Item = f64> {
+        let priors = self.free.iter().zip(&self.prior);
+        priors.map(|(&i, prior)| prior.precision() * (self.theta[i] - prior.mean))
+    }
+
+    /// Derivatives in any coefficients. With a prior, the free ones must come first.
     pub fn derivatives_in(&mut self, indices: &[usize], out: &mut Derivatives) {
         let binomial = self.size_term.at(self.seen, self.point.log_odds);
         out.reset(indices.len());
@@ -36,6 +46,10 @@ impl TableLikelihood<'_> {
         if !indices.is_empty() {
             self.model.differentiate(indices, binomial.slope, out, &mut self.odds_gradient);
             out.hessian.add_outer(binomial.curvature, &self.odds_gradient);
+        }
+        for (i, (slope, prior)) in self.prior_slopes().zip(&self.prior).enumerate() {
+            out.gradient[i] += slope;
+            out.hessian[(i, i)] += prior.precision();
         }
         for (i, _) in indices.iter().enumerate().filter(|(_, term)| self.pinned.contains(term)) {
             for j in 0..indices.len() {
@@ -53,22 +67,23 @@ impl Objective for TableLikelihood<'_> {
         }
         self.pinned.iter().for_each(|&i| self.theta[i] = 0.0);
         self.point = self.model.evaluate(&self.theta);
-        self.point.misfit + self.size_term.at(self.seen, self.point.log_odds).value
+        let of_prior = |(x, prior): (&f64, &Normal)| prior.precision() * (x - prior.mean).powi(2);
+        let penalty = 0.5 * x.iter().zip(&self.prior).map(of_prior).sum::<f64>();
+        self.point.misfit + penalty + self.size_term.at(self.seen, self.point.log_odds).value
     }
 
     fn gradient(&mut self, gradient: &mut [f64]) -> bool {
         let slope = self.size_term.at(self.seen, self.point.log_odds).slope;
         gradient.fill(0.0);
         self.model.gradient(&self.free, slope, gradient);
+        gradient.iter_mut().zip(self.prior_slopes()).for_each(|(sum, slope)| *sum += slope);
         let places = gradient.iter_mut().zip(&self.free);
         places.filter(|(_, term)| self.pinned.contains(term)).for_each(|(slope, _)| *slope = 0.0);
         true
     }
 
     fn derivatives(&mut self, out: &mut Derivatives) {
-        let free = std::mem::take(&mut self.free);
-        self.derivatives_in(&free, out);
-        self.free = free;
+        self.derivatives_in(&self.free.clone(), out);
     }
 }
 
@@ -114,7 +129,7 @@ mod tests {
     fn with_covariates(table: &Table, random: &mut Pcg64) -> Table {
         let values = (0..6).map(|_| random.random_range(-0.5..0.5)).collect();
         let covariates = Covariates { values, columns: 2, parts: vec![0; 3], part_count: 1 };
-        let entry = |(cell, count)| Entry { row: random.random_range(0..3), cell, count };
+        let entry = |(cell, count)| Entry::exact(random.random_range(0..3), cell, count);
         let mut entries: Vec<Entry> = table.rows().map(entry).collect();
         entries.sort_by_key(|entry| entry.row);
         Table::of_people(People::new(covariates.into(), entries))
@@ -176,8 +191,13 @@ mod tests {
             }
             let problem = Problem::new(&spec, vec![table], &watch);
             let held = vec![None; terms.len()];
-            let mut fitter =
-                Fitter::new(&problem, &problem.strata[0], &terms, &held, HiddenCell::Unknown);
+            let mut fitter = Fitter::new(
+                &problem,
+                &problem.strata[0],
+                &terms,
+                (&held, None),
+                HiddenCell::Unknown,
+            );
             let size_terms = [SizeTerm::Absent, SizeTerm::Held(7.5), SizeTerm::Free];
             fitter.likelihood.size_term = size_terms[case as usize % 3];
             let x: Vec<f64> = fitter.start.iter().map(|_| random.random_range(-2.0..1.5)).collect();

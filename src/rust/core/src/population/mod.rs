@@ -4,7 +4,8 @@
 //! [`crate::cells`]. An *observation* is a count of a sum of their cells. Where people differ unseen,
 //! `components` lists the kinds of person, from `frailty` or `classes`, and `mixture` sums their
 //! cells, which `frail_chain` can often do in one sweep. The observations are exact `counts`, counts
-//! within `ranges`, or people with `covariates`. `stratum` puts the pieces together into a [`Model`], which is all that estimation sees.
+//! within `ranges`, or people with `covariates`. `stratum` puts the pieces together into a
+//! [`Model`], which is all that a fit or a sampler sees.
 
 pub mod classes;
 mod components;
@@ -13,6 +14,7 @@ mod covariates;
 mod frail_chain;
 mod frailty;
 mod frailty_rule;
+mod held_rule;
 pub mod likelihood;
 mod mixture;
 mod ranges;
@@ -21,6 +23,7 @@ pub mod stratum;
 mod sufficient;
 pub mod verdict;
 
+use crate::numeric::matrix::Matrix;
 use crate::numeric::poisson_range::Range;
 use crate::numeric::solver::Derivatives;
 use crate::numeric::special::misfit;
@@ -58,6 +61,26 @@ pub struct Part {
     pub gradient: Vec<f64>,
 }
 
+/// People who have their coefficients in common: a table, or a row of covariates.
+pub struct Unit<'a> {
+    /// The part of its stratum that it is in.
+    pub part: usize,
+    /// The number known to be listed.
+    pub seen: f64,
+    /// The odds of being on no list.
+    pub odds: f64,
+    /// Each count that is known only within limits, with its expected value.
+    pub ranges: &'a [(Range, f64)],
+    /// The expected number listed. It is `seen` if every count is exact.
+    pub listed: f64,
+}
+
+impl Unit<'_> {
+    fn exact(part: usize, seen: f64, odds: f64) -> Self {
+        Self { part, seen, odds, ranges: &[], listed: seen }
+    }
+}
+
 /// A kind of model, bound to its terms and one table.
 pub trait Model: Send {
     /// Moves to these coefficients, one per term.
@@ -75,6 +98,24 @@ pub trait Model: Send {
         out: &mut Derivatives,
         odds: &mut [f64],
     );
+
+    /// Moves to these coefficients, adds the misfit's gradient to `gradient`, and gives the misfit.
+    fn misfit_and_gradient(&mut self, theta: &[f64], free: &[usize], gradient: &mut [f64]) -> f64 {
+        let misfit = self.evaluate(theta).misfit;
+        self.gradient(free, 0.0, gradient);
+        misfit
+    }
+
+    /// At the last point evaluated, Fisher's information in the `free` coefficients, with the cells
+    /// that the table does not name taken as one.
+    fn information(&mut self, free: &[usize]) -> Matrix;
+
+    /// At the last point evaluated, the expected count in each of the table's cells, then in all
+    /// other cells that can be seen, and then in the hidden one.
+    fn expected(&mut self) -> Vec<f64>;
+
+    /// Visits each unit at the last point evaluated.
+    fn units(&mut self, visit: &mut dyn FnMut(Unit<'_>));
 
     /// The expected count per person seen of every set of lists, the empty one included.
     fn shares(&mut self, theta: &[f64]) -> Vec<f64>;

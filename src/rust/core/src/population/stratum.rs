@@ -3,7 +3,7 @@
 
 use super::components::Components;
 use super::counts::Counts;
-use super::covariates::{AnyCells, LogLinearRows, WithCovariates};
+use super::covariates::{AnyCells, Grid, LogLinearRows, WithCovariates};
 use super::frail_chain::FrailChain;
 use super::mixture::Mixture;
 use super::ranges::Ranges;
@@ -15,7 +15,8 @@ use crate::cells::markov::{Graph, Markov};
 use crate::numeric::watch::Watch;
 use crate::spec::table::Table;
 use crate::spec::term::{Term, within};
-use crate::spec::{Family, Spec};
+use crate::spec::{Family, Precision, Spec};
+use std::sync::OnceLock;
 
 pub struct Stratum {
     pub table: Table,
@@ -26,6 +27,8 @@ pub struct Stratum {
     /// Whether nobody is on some list alone, though somebody could be.
     pub lacks_single: bool,
     layout: Layout,
+    /// With covariates, what stands in for their rows at full precision, and in sampling.
+    grids: [OnceLock<Option<Grid>>; 2],
 }
 
 /// What a family prepares from a table.
@@ -65,40 +68,47 @@ impl Stratum {
         let lacks_single = (0..process.lists())
             .map(|j| 1 << j)
             .any(|cell| is_lacking(&cell) && table.overlaps(cell));
-        Self { saturated: table.saturated(), lacks_single, table, main_effects, layout }
+        let (saturated, grids) = (table.saturated(), Default::default());
+        Self { saturated, lacks_single, table, main_effects, layout, grids }
     }
 
     /// The likelihood of these terms, whose coefficients start at `theta`. Those numbered in `own`
     /// are to be estimated.
     pub fn model<'a>(
         &'a self,
-        (spec, watch): (&'a Spec, &'a Watch),
+        (spec, watch, precision): (&'a Spec, &'a Watch, Precision),
         terms: &'a [Term],
         (theta, own): (&[f64], &[usize]),
         hidden: HiddenCell,
     ) -> Box<dyn Model + 'a> {
         let (table, lists) = (&self.table, spec.process.lists());
-        let components = move || Components::new(terms, lists, spec.coarse);
+        let components = move || Components::new(terms, lists, precision);
         let mixed = move || components().expect("the terms have components");
         let is_mixed = terms.iter().any(|t| matches!(t, Term::Frailty(_)) || t.is_of_class());
+        let setting = (spec, watch, precision);
+        let is_full = precision == Precision::Full;
         match &self.layout {
             Layout::Markov(graph) => {
-                let chain = move || Markov::new(&spec.process, terms, &table.cells, graph, watch);
+                let chain = move || {
+                    Markov::new(&spec.process, terms, &table.cells, graph, watch, precision)
+                };
                 let mixture = move || Mixture::new(mixed(), chain());
                 let frailty = |(i, term): (usize, &Term)| match *term {
                     Term::Frailty(form) => Some((i, form)),
                     _ => None,
                 };
                 match terms.iter().enumerate().find_map(frailty) {
-                    Some(frailty) => self.observe(terms, watch, move || {
-                        FrailChain::new(mixture(), frailty, spec.coarse)
+                    Some(frailty) => self.observe(terms, setting, move || {
+                        FrailChain::new(mixture(), frailty, precision)
                     }),
-                    None if is_mixed => self.observe(terms, watch, mixture),
-                    None => self.observe(terms, watch, chain),
+                    None if is_mixed => self.observe(terms, setting, mixture),
+                    None => self.observe(terms, setting, chain),
                 }
             }
             Layout::LogLinear { margins, empty }
-                if table.is_plain() && terms.iter().all(|term| matches!(term, Term::Lists(_))) =>
+                if is_full
+                    && table.is_plain()
+                    && terms.iter().all(|term| matches!(term, Term::Lists(_))) =>
             {
                 let mut empty = empty.clone();
                 for (term, _) in terms.iter().zip(theta).filter(|(_, value)| value.is_infinite()) {
@@ -109,17 +119,21 @@ impl Stratum {
             Layout::LogLinear { empty, .. } => {
                 let make = move || LogLinear::new(lists, terms, &table.cells, empty);
                 match &table.people {
-                    Some(people) if LogLinearRows::<()>::suits(terms, lists) => {
+                    Some(people)
+                        if is_full
+                            && table.ranges.is_empty()
+                            && LogLinearRows::<()>::suits(terms, lists) =>
+                    {
                         let mut possible = vec![false; 1 << lists];
                         table.cells.iter().chain(empty).for_each(|&c| possible[c as usize] = true);
-                        let general = AnyCells { people, terms, cells: &table.cells, make };
-                        let rows = LogLinearRows::new(people, terms, possible, general);
-                        Box::new(WithCovariates::new(people, rows, watch))
+                        let general = AnyCells::new(people, terms, &table.cells, make);
+                        let rows = LogLinearRows::new(terms, possible, general);
+                        Box::new(WithCovariates::new((people, None), terms, rows, watch))
                     }
                     _ if is_mixed => {
-                        self.observe(terms, watch, move || Mixture::new(mixed(), make()))
+                        self.observe(terms, setting, move || Mixture::new(mixed(), make()))
                     }
-                    _ => self.observe(terms, watch, make),
+                    _ => self.observe(terms, setting, make),
                 }
             }
         }
@@ -129,16 +143,46 @@ impl Stratum {
     fn observe<'a, C: Cells + 'a>(
         &'a self,
         terms: &'a [Term],
-        watch: &'a Watch,
+        (spec, watch, precision): (&'a Spec, &'a Watch, Precision),
         make: impl Fn() -> C + Send + Sync + 'a,
     ) -> Box<dyn Model + 'a> {
         let table = &self.table;
         if let Some(people) = &table.people {
-            let rows = AnyCells { people, terms, cells: &table.cells, make };
-            return Box::new(WithCovariates::new(people, rows, watch));
+            let make_grid = || Grid::new(people, spec, precision);
+            let grid = self.grids[precision as usize].get_or_init(make_grid).as_ref();
+            let rows = AnyCells::new(people, terms, &table.cells, make);
+            return Box::new(WithCovariates::new((people, grid), terms, rows, watch));
         }
-        let counts = Counts::new(table.counts.clone(), make());
-        if table.is_plain() { Box::new(counts) } else { Box::new(Ranges::new(table, counts)) }
+        if table.is_plain() {
+            return Box::new(Counts::new(table.counts.clone(), make()));
+        }
+        let mut ranges = Ranges::new(table.cells.len(), make());
+        let limits = table.limits().into_iter().enumerate();
+        let intensity = terms.iter().position(|&term| term == Term::Intensity(0));
+        ranges.observe(limits.map(|(slot, (_, lower, upper))| (slot, lower, upper)), intensity);
+        Box::new(ranges)
+    }
+
+    /// Roughly the nanoseconds that the likelihood of these terms takes in sampling.
+    pub fn cost(&self, spec: &Spec, terms: &[Term]) -> f64 {
+        let of_unit = match &self.layout {
+            Layout::Markov(graph) => 25 * graph.live + 4 * graph.sources.len(),
+            Layout::LogLinear { margins, .. } => 12 * margins.len(),
+        };
+        let process = &spec.process;
+        let is_open = process.exit || process.entry || process.segments(1.0).len() > 1;
+        let is_mixed = |term: &Term| match term {
+            Term::Frailty(_) => is_open || spec.family == Family::LogLinear,
+            _ => false,
+        };
+        let of_unit = of_unit * if terms.iter().any(is_mixed) { 30 } else { 1 };
+        let units = self.table.people.as_ref().map_or(1, |people| {
+            let make_grid = || Grid::new(people, spec, Precision::Sampling);
+            let grid = self.grids[Precision::Sampling as usize].get_or_init(make_grid);
+            grid.as_ref().map_or(people.occupied(), Grid::usual_rows)
+        });
+        let of_ranges = self.table.ranges.iter().map(|(_, range)| 80.0 + 40.0 * range.lower.sqrt());
+        units as f64 * ((250 + of_unit) as f64 + of_ranges.sum::<f64>())
     }
 
     /// Where a fit starts: independent lists, a little exit, entry and frailty, and each class

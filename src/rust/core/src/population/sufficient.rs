@@ -4,9 +4,10 @@
 //! much quicker than [`super::counts`], and lets the pattern of zeros settle its limits exactly.
 
 use super::verdict::Verdict;
-use super::{Exact, HiddenCell, Model, Point, weigh};
+use super::{Exact, HiddenCell, Model, Point, Unit, weigh};
 use crate::cells::loglinear::lattice::{multiply_subsets, sum_supersets};
 use crate::cells::loglinear::{Design, Existence};
+use crate::numeric::matrix::Matrix;
 use crate::numeric::solver::Derivatives;
 use crate::spec::table::Table;
 use crate::spec::term::Term;
@@ -152,6 +153,22 @@ impl Model for Sufficient<'_> {
                 *value = people * (self.lattice[mask | other] - slope * odds[j]);
             }
         }
+    }
+
+    fn information(&mut self, free: &[usize]) -> Matrix {
+        let mut derivatives = Derivatives::default();
+        derivatives.reset(free.len());
+        self.differentiate(free, 0.0, &mut derivatives, &mut vec![0.0; free.len()]);
+        derivatives.hessian
+    }
+
+    fn expected(&mut self) -> Vec<f64> {
+        let weights = self.weights.iter().copied().chain([self.empty_weights.iter().sum(), 1.0]);
+        weights.map(|weight| weight * self.table.seen / self.total).collect()
+    }
+
+    fn units(&mut self, visit: &mut dyn FnMut(Unit<'_>)) {
+        visit(Unit::exact(0, self.table.seen, 1.0 / self.total));
     }
 
     fn shares(&mut self, theta: &[f64]) -> Vec<f64> {

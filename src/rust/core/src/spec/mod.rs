@@ -43,6 +43,16 @@ pub enum Sharing {
     Everything,
 }
 
+/// How many digits the chances of cells are computed to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Precision {
+    /// Enough for a maximum and its Hessian.
+    Full,
+    /// Enough for Metropolis steps, with any frailty's variance held. A sample is audited against
+    /// the full precision.
+    Sampling,
+}
+
 /// Everything about a model but its terms and its data.
 #[derive(Clone, Debug)]
 pub struct Spec {
@@ -62,8 +72,6 @@ pub struct Spec {
     pub always_restart: bool,
     /// The most iterations from one start.
     pub iterations: usize,
-    /// Whether a frailty of known variance may be taken as a few kinds of person.
-    pub coarse: bool,
 }
 
 impl Spec {
@@ -78,7 +86,6 @@ impl Spec {
             restarts: 2,
             always_restart: false,
             iterations: 300,
-            coarse: false,
         }
     }
 
@@ -93,6 +100,6 @@ impl Spec {
             Sharing::Interactions => term.is_dependence(),
             Sharing::Everything => true,
         };
-        shared && !term.is_bounded_below() && self.fixed_value(term).is_none()
+        shared && !term.is_always_own() && self.fixed_value(term).is_none()
     }
 }

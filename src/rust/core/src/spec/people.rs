@@ -1,5 +1,6 @@
 //! The people of one stratum, by their covariates. People with the same values share a *row*.
 
+use crate::numeric::poisson_range::Range;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -29,8 +30,21 @@ pub struct Entry {
     pub row: u32,
     /// The lists that they are on.
     pub cell: u32,
-    /// How many they are.
+    /// How many they are, or the least that they may be.
     pub count: f64,
+    /// The most that they may be.
+    pub upper: f64,
+}
+
+impl Entry {
+    /// An entry whose count is known.
+    pub fn exact(row: u32, cell: u32, count: f64) -> Self {
+        Self { row, cell, count, upper: count }
+    }
+
+    pub(crate) fn range(&self) -> Option<Range> {
+        (self.upper != self.count).then_some(Range { lower: self.count, upper: self.upper })
+    }
 }
 
 /// Everybody seen.
@@ -45,7 +59,7 @@ pub struct People {
 impl People {
     /// Takes entries in the order of their rows. Those with no count are left out.
     pub fn new(covariates: Arc<Covariates>, mut entries: Vec<Entry>) -> Self {
-        entries.retain(|entry| entry.count > 0.0);
+        entries.retain(|entry| entry.upper != 0.0);
         assert!(entries.is_sorted_by_key(|entry| entry.row));
         let mut starts = vec![0];
         for row in entries.chunk_by(|a, b| a.row == b.row) {
@@ -64,11 +78,19 @@ impl People {
         &self.entries[self.starts[number] as usize..self.starts[number + 1] as usize]
     }
 
-    /// The count of each cell, in order.
-    pub(crate) fn pooled(&self) -> BTreeMap<u32, f64> {
-        let mut counts = BTreeMap::new();
-        self.entries.iter().for_each(|entry| *counts.entry(entry.cell).or_default() += entry.count);
-        counts
+    /// The limits on the count of each cell, in order.
+    pub(crate) fn pooled(&self) -> impl Iterator<Item = (u32, f64, f64)> + use<> {
+        let mut limits = BTreeMap::new();
+        for entry in &self.entries {
+            let (lower, upper) = limits.entry(entry.cell).or_insert((0.0, 0.0));
+            (*lower, *upper) = (*lower + entry.count, *upper + entry.upper);
+        }
+        limits.into_iter().map(|(cell, (lower, upper))| (cell, lower, upper))
+    }
+
+    /// The numbers of the rows that have a count within limits.
+    pub(crate) fn ranged_rows(&self) -> impl Iterator<Item = usize> {
+        (0..self.occupied()).filter(|&i| self.row(i).iter().any(|entry| entry.range().is_some()))
     }
 
     /// The log-likelihood of each person's cell, given their row, in a perfect fit.

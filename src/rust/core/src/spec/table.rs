@@ -2,7 +2,7 @@
 
 use crate::numeric::poisson_range::Range;
 use crate::numeric::special::stirling_remainder;
-use crate::spec::people::People;
+use crate::spec::people::{Entry, People};
 use crate::spec::term::within;
 
 /// The cells in which somebody was seen, or may have been, in order, with their counts.
@@ -40,8 +40,26 @@ impl Table {
 
     /// The table of people with covariates.
     pub fn of_people(people: People) -> Self {
-        let pooled = Self::new(people.pooled());
+        let pooled = Self::with_limits(people.pooled());
         Self { people: Some(people), ..pooled }
+    }
+
+    /// The same table with these cells named too, each with a count of 0. They are in order.
+    pub(crate) fn padded(&self, cells: &[u32]) -> Self {
+        let mut all = [&self.cells, cells].concat();
+        all.sort_unstable();
+        all.dedup();
+        let slot = |cell: u32| all.partition_point(|&other| other < cell);
+        let mut counts = vec![0.0; all.len()];
+        self.rows().for_each(|(cell, count)| counts[slot(cell)] = count);
+        let ranges = self.ranges.iter().map(|&(i, range)| (slot(self.cells[i]), range)).collect();
+        Self { cells: all, counts, seen: self.seen, ranges, people: self.people.clone() }
+    }
+
+    /// The number of units that have a count within limits.
+    pub(crate) fn ranged_units(&self) -> usize {
+        let of_people = |people: &People| people.ranged_rows().count();
+        if self.ranges.is_empty() { 0 } else { self.people.as_ref().map_or(1, of_people) }
     }
 
     pub(crate) fn rows(&self) -> impl Iterator<Item = (u32, f64)> {
@@ -79,6 +97,11 @@ impl Table {
     /// The Poisson log-likelihood of a perfect fit. With covariates, its constant is chosen so that
     /// a model in which they do nothing has the log-likelihood of the pooled table.
     pub(crate) fn saturated(&self) -> f64 {
+        if let Some(people) = self.people.as_ref().filter(|_| !self.ranges.is_empty()) {
+            let exact = |entry: &Entry| -stirling_remainder(entry.count);
+            let of_entry = |entry| Entry::range(entry).map_or(exact(entry), Range::saturated);
+            return people.entries.iter().map(of_entry).sum();
+        }
         let exact: f64 = self.counts.iter().map(|&y| -stirling_remainder(y)).sum();
         let wider =
             |&(_, range): &(usize, Range)| range.saturated() + stirling_remainder(range.lower);

@@ -29,6 +29,9 @@ pub enum Term {
     /// The slope of a coefficient in a column of covariates. It holds that coefficient's lists, or
     /// none for one slope of all the main effects, and the column.
     Covariate(u32, u16),
+    /// The log of the expected number listed in a unit that has counts within limits. It holds the
+    /// unit's place among such units of its stratum. A fit maximises it out, and so has no such term.
+    Intensity(u32),
 }
 
 /// The distribution of a personal effect.
@@ -113,6 +116,11 @@ impl Term {
         matches!(self, Term::Tally(Tally::Chao(_)))
     }
 
+    /// Whether strata can never share the coefficient.
+    pub(crate) fn is_always_own(self) -> bool {
+        self.is_bounded_below() || matches!(self, Term::Intensity(_))
+    }
+
     /// Whether the term describes how lists depend on each other, and not how many they record.
     pub(crate) fn is_dependence(self) -> bool {
         self.target().is_interaction() || matches!(self, Term::Frailty(_) | Term::Tally(_))
@@ -136,6 +144,7 @@ impl Term {
             Term::Covariate(mask, column) => {
                 (9 + mask.count_ones() as u8, !mask.reverse_bits(), column.into())
             }
+            Term::Intensity(unit) => (u8::MAX, unit, 0),
         }
     }
 }

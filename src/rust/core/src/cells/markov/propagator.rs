@@ -53,7 +53,8 @@ impl<'a> Propagator<'a> {
     /// Takes coefficients, and puts everybody where they are at time 0.
     pub fn start(&mut self, theta: &[f64]) {
         self.factors.clear();
-        self.factors.extend(theta.iter().map(|value| value.exp()));
+        self.factors
+            .extend(theta.iter().map(|&value| if value == 0.0 { 1.0 } else { value.exp() }));
         let logit = self.share_term.map(|i| theta[i]);
         self.late = logit.map_or(0.0, logistic);
         self.mass.fill(0.0);

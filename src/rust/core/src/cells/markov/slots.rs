@@ -7,10 +7,12 @@ use super::propagator::Propagator;
 use crate::cells::{Cells, EXTRA_SLOTS, HIDDEN, REST};
 use crate::numeric::matrix::{Matrix, largest};
 use crate::numeric::watch::Watch;
+use crate::spec::Precision;
 use crate::spec::process::Process;
 use crate::spec::term::Term;
 
-/// A fit has no use for the digits of a probability below `exp(-40)`.
+/// A fit has no use for the digits of a probability below `exp(-40)`. A sampler takes each stretch
+/// of time in one step, whose absolute error is below 1e-12.
 const FIT_DEPTH: f64 = 40.0;
 /// Those who never arrive are summed into a slot past the others, which counts for nothing.
 const OUTSIDE: usize = EXTRA_SLOTS;
@@ -38,6 +40,7 @@ impl<'a> Markov<'a> {
         cells: &[u32],
         graph: &'a Graph,
         watch: &'a Watch,
+        precision: Precision,
     ) -> Self {
         let listed = cells.len();
         let slot = |node: &Node| match *node {
@@ -55,10 +58,10 @@ impl<'a> Markov<'a> {
             graph,
             // A class that is always seen is often the limit, and its tiny chances add nothing to
             // those of the others.
-            depth: if terms.iter().any(|term| term.is_of_class()) {
-                LARGEST_DECAY
-            } else {
-                FIT_DEPTH
+            depth: match precision {
+                _ if terms.iter().any(|term| term.is_of_class()) => LARGEST_DECAY,
+                Precision::Full => FIT_DEPTH,
+                Precision::Sampling => LARGEST_DECAY,
             },
             propagator: Propagator::new(graph, terms),
             segments: process.segments(1.0),

@@ -29,7 +29,7 @@ impl Problem<'_> {
             };
             let table = Table::with_limits(table.limits().into_iter().map(more));
             let stratum = Stratum::new(self.spec, table, &self.cells);
-            let mut fitter = Fitter::new(self, &stratum, terms, &held, HiddenCell::Unknown);
+            let mut fitter = Fitter::new(self, &stratum, terms, (&held, None), HiddenCell::Unknown);
             fitter.solution.x = fitter.likelihood.gather(theta);
             fitter.follow(false);
             fitter.hidden()

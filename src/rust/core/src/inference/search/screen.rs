@@ -12,6 +12,7 @@ use crate::numeric::solver::Derivatives;
 use crate::numeric::special::misfit;
 use crate::numeric::watch::map_all;
 use crate::population::HiddenCell;
+use crate::spec::Precision;
 use crate::spec::term::Term;
 
 /// A term is fitted if this many times its predicted gain, and this much more, could win the step.
@@ -80,7 +81,7 @@ impl Searcher<'_> {
     fn derivatives(&self, s: usize, all: &[Term], fit: &Fit, free: &[usize]) -> Option<Reduced> {
         let (problem, mut theta) = (self.problem, fit.theta[s].clone());
         theta.resize(all.len(), 0.0);
-        let context = (problem.spec, problem.watch);
+        let context = (problem.spec, problem.watch, Precision::Full);
         let mut model = problem.strata[s].model(context, all, (&theta, &[]), HiddenCell::Unknown);
         let misfit = model.evaluate(&theta).misfit;
         let (mut derivatives, mut odds) = (Derivatives::default(), vec![0.0; free.len()]);

@@ -3,7 +3,8 @@
 
 use super::{Order, Request, Rows, Sums, multiplier};
 use crate::numeric::matrix::dot;
-use crate::spec::people::{Entry, People, seen_in};
+use crate::population::Unit;
+use crate::spec::people::{Entry, seen_in};
 use crate::spec::term::{Term, within};
 use pulp::Arch;
 use std::array::from_fn;
@@ -13,7 +14,6 @@ const LANES: usize = 16;
 type Batch = [f64; LANES];
 
 pub struct LogLinearRows<'a, R> {
-    people: &'a People,
     terms: &'a [Term],
     /// Each term's column is the sum of those of these sets of lists.
     sets: Vec<Vec<usize>>,
@@ -29,12 +29,12 @@ impl<'a, R> LogLinearRows<'a, R> {
         lists <= 14 && terms.iter().all(|t| matches!(t.target(), Term::Lists(_) | Term::AllLists))
     }
 
-    pub fn new(people: &'a People, terms: &'a [Term], possible: Vec<bool>, general: R) -> Self {
+    pub fn new(terms: &'a [Term], possible: Vec<bool>, general: R) -> Self {
         let sets = |term: &Term| match term.target() {
             Term::Lists(mask) => vec![mask as usize],
             _ => (0..possible.len().ilog2()).map(|list| 1 << list).collect(),
         };
-        Self { people, terms, sets: terms.iter().map(sets).collect(), possible, general }
+        Self { terms, sets: terms.iter().map(sets).collect(), possible, general }
     }
 
     /// Fills the lattice with each cell's weight, the hidden cell's being 1.
@@ -63,10 +63,11 @@ impl<'a, R> LogLinearRows<'a, R> {
         lattice: &mut [Batch],
         sums: &mut Sums,
     ) {
-        let Request { theta, free, per_hidden, order } = request;
+        let Request { theta, free, per_hidden, order, .. } = request;
         // Spare lanes repeat the first row, with nobody in it.
-        let values: [&[f64]; LANES] =
-            from_fn(|lane| self.people.covariates.row(rows.get(lane).unwrap_or(&rows[0])[0].row));
+        let values: [&[f64]; LANES] = from_fn(|lane| {
+            request.people.covariates.row(rows.get(lane).unwrap_or(&rows[0])[0].row)
+        });
         let factors: Vec<Batch> =
             self.terms.iter().map(|&term| values.map(|values| multiplier(term, values))).collect();
         let seen: Batch = from_fn(|lane| rows.get(lane).map_or(0.0, |row| seen_in(row)));
@@ -91,7 +92,7 @@ impl<'a, R> LogLinearRows<'a, R> {
             free.iter().zip(&scaled).map(|(&i, x)| times(x, &margin(&self.sets[i], 0))).collect();
         if order == Order::Odds {
             for lane in 0..rows.len() {
-                sums.odds.push(odds[lane]);
+                sums.odds.push(odds[lane].ln());
                 sums.odds.extend(means.iter().map(|mean| -mean[lane]));
             }
             return;
@@ -124,7 +125,10 @@ impl<'a, R> LogLinearRows<'a, R> {
 
 impl<R: Rows> Rows for LogLinearRows<'_, R> {
     fn add(&self, rows: Range<usize>, request: Request<'_>, sums: &mut Sums) {
-        let rows: Vec<&[Entry]> = rows.map(|number| self.people.row(number)).collect();
+        if matches!(request.order, Order::ValueAndGradient | Order::Information | Order::Expected) {
+            return self.general.add(rows, request, sums);
+        }
+        let rows: Vec<&[Entry]> = rows.map(|number| request.people.row(number)).collect();
         let mut lattice = vec![[0.0; LANES]; self.possible.len()];
         for batch in rows.chunks(LANES) {
             Arch::new().dispatch(
@@ -132,6 +136,10 @@ impl<R: Rows> Rows for LogLinearRows<'_, R> {
                 || self.add_batch(batch, request, &mut lattice, sums),
             );
         }
+    }
+
+    fn units(&self, request: Request<'_>, visit: &mut dyn FnMut(usize, Unit<'_>)) {
+        self.general.units(request, visit);
     }
 
     fn shares(&self, theta: &[f64], values: &[f64]) -> Vec<f64> {

@@ -2,20 +2,24 @@
 //! linear in its values, and the likelihood is that of each person's cell given that they were seen.
 //!
 //! Rows are taken a block at a time, on threads. `any_cells` works through a block with any model
-//! of the cells. `loglinear` does so for all its rows at once, one to each SIMD lane.
+//! of the cells. `loglinear` does so for all its rows at once, one to each SIMD lane. Where the
+//! rows are many and lie on a few lines, the nodes of a `grid` stand in for them.
 
 mod any_cells;
+mod grid;
 mod loglinear;
 
 pub use any_cells::AnyCells;
+pub use grid::Grid;
 pub use loglinear::LogLinearRows;
 
-use super::{Model, Part, Point};
-use crate::numeric::matrix::add_scaled;
+use super::{Model, Part, Point, Unit};
+use crate::numeric::matrix::{Matrix, add_scaled};
 use crate::numeric::solver::Derivatives;
 use crate::numeric::watch::{Watch, map_all};
 use crate::spec::people::{People, seen_in};
 use crate::spec::term::Term;
+use grid::Level;
 use std::ops::Range;
 
 /// Blocks have this many rows whatever the number of threads, so sums keep their order.
@@ -25,6 +29,9 @@ const BLOCK: usize = 1024;
 /// times the number hidden.
 #[derive(Clone, Copy)]
 pub struct Request<'r> {
+    pub people: &'r People,
+    /// Whether they are the nodes of a grid. The misfit is then minus the log-likelihood.
+    pub is_grid: bool,
     pub theta: &'r [f64],
     pub free: &'r [usize],
     pub per_hidden: f64,
@@ -35,9 +42,18 @@ pub struct Request<'r> {
 pub enum Order {
     Value,
     Gradient,
+    ValueAndGradient,
     Hessian,
-    /// Each row's odds of being hidden, and the gradient of their log.
+    /// Each row's log odds of being hidden, and their gradient.
     Odds,
+    Information,
+    Expected,
+}
+
+impl Order {
+    fn has_matrix(self) -> bool {
+        matches!(self, Order::Hessian | Order::Information)
+    }
 }
 
 /// The sums over some rows.
@@ -48,21 +64,38 @@ pub struct Sums {
     pub derivatives: Derivatives,
     /// With a Hessian, the gradient of the number hidden.
     pub hidden_gradient: Vec<f64>,
-    /// For [`Order::Odds`], each row's odds and then their gradient.
+    /// For [`Order::Odds`], each row's log odds and then their gradient.
     pub odds: Vec<f64>,
+    /// For [`Order::Expected`], the expected count in each slot.
+    pub expected: Vec<f64>,
 }
 
 impl Sums {
-    fn new(free: usize) -> Self {
-        let mut sums = Self { hidden_gradient: vec![0.0; free], ..Self::default() };
-        sums.derivatives.reset(free);
-        sums
+    fn new(free: usize, order: Order) -> Self {
+        let side = if order.has_matrix() { free } else { 0 };
+        let derivatives =
+            Derivatives { gradient: vec![0.0; free], hessian: Matrix::zeros(side, side) };
+        Self { derivatives, hidden_gradient: vec![0.0; side], ..Self::default() }
+    }
+
+    fn join(mut self, other: Self) -> Self {
+        self.misfit += other.misfit;
+        self.hidden += other.hidden;
+        self.derivatives.add(1.0, &other.derivatives);
+        add_scaled(&mut self.hidden_gradient, 1.0, &other.hidden_gradient);
+        self.odds.extend(other.odds);
+        self.expected.resize(self.expected.len().max(other.expected.len()), 0.0);
+        add_scaled(&mut self.expected, 1.0, &other.expected);
+        self
     }
 }
 
 /// A way to work through rows, which are numbered among those that have somebody in them.
 pub trait Rows: Send + Sync {
     fn add(&self, rows: Range<usize>, request: Request<'_>, sums: &mut Sums);
+
+    /// Visits every row as a unit, with its number.
+    fn units(&self, request: Request<'_>, visit: &mut dyn FnMut(usize, Unit<'_>));
 
     /// The share of the people seen with these covariates who are in each set of lists.
     fn shares(&self, theta: &[f64], values: &[f64]) -> Vec<f64>;
@@ -75,54 +108,118 @@ fn multiplier(term: Term, values: &[f64]) -> f64 {
 
 pub struct WithCovariates<'a, R> {
     people: &'a People,
+    grid: Option<&'a Grid>,
+    terms: &'a [Term],
     rows: R,
     watch: &'a Watch,
     seen: f64,
+    /// At the last point evaluated: the coefficients, any level of the grid that serves them, and
+    /// the number hidden.
     theta: Vec<f64>,
+    level: Option<&'a Level>,
     hidden: f64,
 }
 
+fn blocks(people: &People) -> impl Iterator<Item = Range<usize>> + use<> {
+    let rows = people.occupied();
+    (0..rows).step_by(BLOCK).map(move |first| first..rows.min(first + BLOCK))
+}
+
 impl<'a, R: Rows> WithCovariates<'a, R> {
-    pub fn new(people: &'a People, rows: R, watch: &'a Watch) -> Self {
-        Self { people, rows, watch, seen: seen_in(&people.entries), theta: Vec::new(), hidden: 1.0 }
+    pub fn new(
+        (people, grid): (&'a People, Option<&'a Grid>),
+        terms: &'a [Term],
+        rows: R,
+        watch: &'a Watch,
+    ) -> Self {
+        let seen = seen_in(&people.entries);
+        Self { people, grid, terms, rows, watch, seen, theta: Vec::new(), level: None, hidden: 1.0 }
     }
 
-    fn blocks(&self) -> impl Iterator<Item = Range<usize>> + use<R> {
-        let rows = self.people.occupied();
-        (0..rows).step_by(BLOCK).map(move |first| first..rows.min(first + BLOCK))
+    fn request<'r>(&'r self, free: &'r [usize], slope: f64, order: Order) -> Request<'r> {
+        let people = self.level.map_or(self.people, |level| &level.people);
+        let (is_grid, per_hidden) = (self.level.is_some(), slope / self.hidden);
+        Request { people, is_grid, theta: &self.theta, free, per_hidden, order }
     }
 
     fn sum(&self, free: &[usize], slope: f64, order: Order) -> Sums {
-        let request = Request { theta: &self.theta, free, per_hidden: slope / self.hidden, order };
-        let mut total = Sums::new(free.len());
-        for sums in map_all(self.blocks(), |rows| {
-            let mut sums = Sums::new(free.len());
+        let request = self.request(free, slope, order);
+        let sums = map_all(blocks(request.people), |rows| {
+            let mut sums = Sums::new(free.len(), order);
             if !self.watch.is_cancelled() {
                 self.rows.add(rows, request, &mut sums);
             }
             sums
-        }) {
-            total.misfit += sums.misfit;
-            total.hidden += sums.hidden;
-            total.derivatives.add(1.0, &sums.derivatives);
-            add_scaled(&mut total.hidden_gradient, 1.0, &sums.hidden_gradient);
-            total.odds.extend(sums.odds);
+        });
+        sums.into_iter().reduce(Sums::join).unwrap_or_else(|| Sums::new(free.len(), order))
+    }
+
+    /// Moves to these coefficients, and gives the sums there. The real rows serve where some cell's
+    /// chance at a node is too small to have a logarithm.
+    fn move_to(&mut self, theta: &[f64], free: &[usize], order: Order) -> Sums {
+        self.theta.clear();
+        self.theta.extend_from_slice(theta);
+        self.level = self.grid.and_then(|grid| grid.level(self.people, self.terms, theta));
+        let mut sums = self.sum(free, 0.0, order);
+        if let Some(level) = self.level {
+            sums.misfit += level.saturated;
+            if !(sums.misfit > -1e-6 && sums.misfit.is_finite() && sums.hidden > 0.0) {
+                self.level = None;
+                sums = self.sum(free, 0.0, order);
+            }
         }
-        total
+        self.hidden = sums.hidden.max(1e-100);
+        Sums { misfit: if sums.misfit.is_nan() { f64::INFINITY } else { sums.misfit }, ..sums }
+    }
+
+    /// Visits each real row with its number, its log odds and their gradient.
+    fn each_odds(&self, free: &[usize], mut visit: impl FnMut(usize, &[f64])) {
+        let (odds, width) = (self.sum(free, 0.0, Order::Odds).odds, free.len() + 1);
+        match self.grid.zip(self.level).filter(|_| !self.watch.is_cancelled()) {
+            Some((grid, level)) => grid.interpolate(level, (&odds, width), visit),
+            None => odds.chunks(width).enumerate().for_each(|(number, odds)| visit(number, odds)),
+        }
+    }
+
+    fn part_of(&self, number: usize) -> usize {
+        self.people.covariates.parts[self.people.row(number)[0].row as usize] as usize
     }
 }
 
 impl<R: Rows> Model for WithCovariates<'_, R> {
     fn evaluate(&mut self, theta: &[f64]) -> Point {
-        self.theta = theta.to_vec();
-        let Sums { misfit, hidden, .. } = self.sum(&[], 0.0, Order::Value);
-        self.hidden = hidden.max(1e-100);
-        let log_odds = (self.hidden / self.seen).ln();
-        Point { misfit: if misfit.is_nan() { f64::INFINITY } else { misfit }, log_odds }
+        let misfit = self.move_to(theta, &[], Order::Value).misfit;
+        Point { misfit, log_odds: (self.hidden / self.seen).ln() }
     }
 
     fn gradient(&mut self, free: &[usize], slope: f64, gradient: &mut [f64]) {
         add_scaled(gradient, 1.0, &self.sum(free, slope, Order::Gradient).derivatives.gradient);
+    }
+
+    fn misfit_and_gradient(&mut self, theta: &[f64], free: &[usize], gradient: &mut [f64]) -> f64 {
+        let sums = self.move_to(theta, free, Order::ValueAndGradient);
+        add_scaled(gradient, 1.0, &sums.derivatives.gradient);
+        sums.misfit
+    }
+
+    fn information(&mut self, free: &[usize]) -> Matrix {
+        self.sum(free, 0.0, Order::Information).derivatives.hessian
+    }
+
+    fn expected(&mut self) -> Vec<f64> {
+        self.sum(&[], 0.0, Order::Expected).expected
+    }
+
+    fn units(&mut self, visit: &mut dyn FnMut(Unit<'_>)) {
+        if self.level.is_some() {
+            return self.each_odds(&[], |number, odds| {
+                let seen = seen_in(self.people.row(number));
+                visit(Unit::exact(self.part_of(number), seen, odds[0].exp()));
+            });
+        }
+        self.rows.units(self.request(&[], 0.0, Order::Value), &mut |number, unit| {
+            visit(Unit { part: self.part_of(number), ..unit });
+        });
     }
 
     fn differentiate(
@@ -149,8 +246,9 @@ impl<R: Rows> Model for WithCovariates<'_, R> {
             let values = self.people.covariates.row(row[0].row);
             (seen_in(row) / self.seen, self.rows.shares(theta, values))
         };
-        let blocks = map_all(self.blocks(), |rows| (1.0, rows.map(of_row).fold(Vec::new(), add)));
-        blocks.into_iter().fold(Vec::new(), add)
+        let sums =
+            map_all(blocks(self.people), |rows| (1.0, rows.map(of_row).fold(Vec::new(), add)));
+        sums.into_iter().fold(Vec::new(), add)
     }
 
     fn shares_given(&mut self, theta: &[f64], values: &[f64]) -> Vec<f64> {
@@ -162,22 +260,21 @@ impl<R: Rows> Model for WithCovariates<'_, R> {
         let empty = Part { gradient: vec![0.0; free.len()], ..Part::default() };
         let mut parts = vec![empty; covariates.part_count];
         let mut heaviest = vec![[0.0; 5]; parts.len()];
-        for (number, odds) in
-            self.sum(free, 0.0, Order::Odds).odds.chunks(free.len() + 1).enumerate()
-        {
-            let row = self.people.row(number);
-            let place = covariates.parts[row[0].row as usize] as usize;
-            let (part, top, seen) = (&mut parts[place], &mut heaviest[place], seen_in(row));
+        self.each_odds(free, |number, values| {
+            let (place, seen) = (self.part_of(number), seen_in(self.people.row(number)));
+            let (part, top, odds) = (&mut parts[place], &mut heaviest[place], values[0].exp());
             for _ in 0..(seen as usize).min(top.len()) {
-                top[0] = odds[0].max(top[0]);
-                top.sort_by(f64::total_cmp);
+                if odds > top[0] {
+                    top[0] = odds;
+                    top.sort_by(f64::total_cmp);
+                }
             }
             part.heaviest = top.iter().sum();
             part.seen += seen;
-            part.hidden += seen * odds[0];
-            part.squares += seen * odds[0] * odds[0];
-            add_scaled(&mut part.gradient, seen * odds[0], &odds[1..]);
-        }
+            part.hidden += seen * odds;
+            part.squares += seen * odds * odds;
+            add_scaled(&mut part.gradient, seen * odds, &values[1..]);
+        });
         Some(parts)
     }
 }

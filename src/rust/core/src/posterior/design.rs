@@ -1,0 +1,121 @@
+//! From parameters to each stratum's coefficients.
+//!
+//! A coefficient is held, or is the sum of up to three kinds of parameter: one that is *common* to
+//! all strata, the *effects* of the stratum's levels of some factors, and one that is the stratum's
+//! *own*. A shared coefficient has only the first, and a separate one only the last. A pooled one has
+//! them all, and its effects and own parts have standard deviations, the *spreads*, that are sampled.
+//!
+//! The common parameters have the numbers of their terms. The effects are numbered after them.
+
+use super::Averaging;
+use crate::numeric::normal::Normal;
+use crate::population::stratum::Stratum;
+use crate::spec::Spec;
+use crate::spec::term::Term;
+
+/// How strata are drawn together.
+#[derive(Clone, Debug)]
+pub struct Pooling {
+    /// The variables that have effects on the main effects.
+    pub factors: Vec<Factor>,
+    /// The scales of the half-normal priors of the spreads: of main effects, and of other terms.
+    pub spread_sd: [f64; 2],
+}
+
+/// A variable that groups the strata.
+#[derive(Clone, Debug)]
+pub struct Factor {
+    /// The level of each stratum.
+    pub levels: Vec<usize>,
+    /// For each level, the correlation of its effect with that of the level before.
+    pub correlations: Vec<f64>,
+}
+
+/// The spreads of the strata's own main effects and of their other terms come before the factors'.
+pub const OWN_SPREADS: usize = 2;
+
+/// The effect of one level of one factor on one term. Those of a term's levels are neighbours.
+struct Effect {
+    spread: usize,
+    correlation: f64,
+}
+
+pub struct Design {
+    /// The value of each term that is held.
+    pub held: Vec<Option<f64>>,
+    /// Whether each term has a common parameter, if it is in the model.
+    pub is_common: Vec<bool>,
+    /// For each term, the spread of its own parameters, if they are pooled.
+    pub pooled: Vec<Option<usize>>,
+    /// For each stratum: the terms that have an own parameter, and each effect with its term.
+    pub own: Vec<Vec<usize>>,
+    pub effects: Vec<Vec<(usize, usize)>>,
+    /// The scale of each spread's prior, or 0 if it has nothing to act on.
+    pub spread_sd: Vec<f64>,
+    all_effects: Vec<Effect>,
+}
+
+impl Design {
+    pub fn new(spec: &Spec, plan: &Averaging, terms: &[Term], strata: &[Stratum]) -> Self {
+        let held: Vec<Option<f64>> = terms.iter().map(|&term| spec.fixed_value(term)).collect();
+        let is_own = |i: usize| held[i].is_none() && strata.len() > 1 && !spec.shares(terms[i]);
+        // A stratum says too little of a triple that may be out to have its own.
+        let varies =
+            |i: usize| is_own(i) && (terms[i].order() < 3 || plan.kept.contains(&terms[i]));
+        let is_pooled = |i: usize| plan.pooling.is_some() && varies(i) && !terms[i].is_always_own();
+        let spread = |i: usize| is_pooled(i).then(|| usize::from(!terms[i].is_main_effect()));
+        let pooled: Vec<Option<usize>> = (0..terms.len()).map(spread).collect();
+        let own = |stratum: &Stratum| {
+            let units = stratum.table.ranged_units() as u32;
+            let is_used = |i: usize| !matches!(terms[i], Term::Intensity(unit) if unit >= units);
+            (0..terms.len()).filter(|&i| varies(i) && is_used(i)).collect()
+        };
+        let is_common = |i: usize| held[i].is_none() && (is_pooled(i) || !varies(i));
+        let mut design = Self {
+            is_common: (0..terms.len()).map(is_common).collect(),
+            own: strata.iter().map(own).collect(),
+            effects: vec![Vec::new(); strata.len()],
+            spread_sd: Vec::new(),
+            all_effects: Vec::new(),
+            held,
+            pooled,
+        };
+        plan.pooling.iter().for_each(|pooling| design.add_pooling(pooling));
+        design
+    }
+
+    fn add_pooling(&mut self, pooling: &Pooling) {
+        let sd =
+            |kind: usize| f64::from(self.pooled.contains(&Some(kind))) * pooling.spread_sd[kind];
+        self.spread_sd =
+            [0, 1].into_iter().chain(pooling.factors.iter().map(|_| 0)).map(sd).collect();
+        for (spread, factor) in (OWN_SPREADS..).zip(&pooling.factors) {
+            for term in (0..self.pooled.len()).filter(|&term| self.pooled[term] == Some(0)) {
+                let first = self.parameters();
+                let effect = |&correlation: &f64| Effect { spread, correlation };
+                self.all_effects.extend(factor.correlations.iter().map(effect));
+                for (effects, level) in self.effects.iter_mut().zip(&factor.levels) {
+                    effects.push((first + level, term));
+                }
+            }
+        }
+    }
+
+    /// The number of common parameters and effects.
+    pub fn parameters(&self) -> usize {
+        self.held.len() + self.all_effects.len()
+    }
+
+    /// The prior of a term's own parameter, given that of an unpooled coefficient.
+    pub fn own_prior(&self, term: usize, unpooled: Normal, spreads: &[f64]) -> Normal {
+        self.pooled[term].map_or(unpooled, |spread| Normal::centred(spreads[spread]))
+    }
+
+    /// For each effect, its parameter, and its normal prior less a multiple of the effect before.
+    pub fn effect_priors(&self, spreads: &[f64]) -> impl Iterator<Item = (usize, Normal, f64)> {
+        (self.held.len()..).zip(&self.all_effects).map(|(parameter, effect)| {
+            let sd = spreads[effect.spread] * (1.0 - effect.correlation.powi(2)).sqrt();
+            (parameter, Normal::centred(sd), effect.correlation)
+        })
+    }
+}

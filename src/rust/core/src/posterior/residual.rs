@@ -1,0 +1,175 @@
+//! The true misfit less the surrogate's, as a function of a state's coordinates.
+
+use super::state::State;
+use super::surrogate::{Block, Sample, Surrogate};
+use super::target::Target;
+use crate::numeric::matrix::{add_scaled, dot};
+use crate::population::Model;
+use crate::spec::Precision;
+
+/// A gradient costs about this many likelihoods.
+const GRADIENT_COST: f64 = 2.5;
+
+/// One chain's likelihoods, and its memory.
+pub struct Residual<'t> {
+    target: &'t Target<'t>,
+    /// For each kind of form that has been met, each stratum's likelihood.
+    models: Vec<Vec<Box<dyn Model + 't>>>,
+    /// Each stratum's coefficients at the last point.
+    pub thetas: Vec<Vec<f64>>,
+    /// Roughly the nanoseconds spent so far. The clock is never read, so a seed decides the result.
+    pub work: f64,
+    /// The terms that are not held and may be other than 0, and the place of each among them.
+    free: Vec<usize>,
+    free_places: Vec<usize>,
+    parameters: Vec<f64>,
+    slopes: Vec<f64>,
+    values: Vec<f64>,
+    product: Vec<f64>,
+}
+
+impl<'t> Residual<'t> {
+    pub fn new(target: &'t Target<'t>) -> Self {
+        let (free, parameters, slopes, values, product) = Default::default();
+        Self {
+            target,
+            models: target.kind_of_form.iter().map(|_| Vec::new()).collect(),
+            thetas: vec![Vec::new(); target.strata.len()],
+            work: 0.0,
+            free_places: vec![0; target.terms.len()],
+            free,
+            parameters,
+            slopes,
+            values,
+            product,
+        }
+    }
+
+    /// Each stratum's likelihood under a form, and its coefficients at the last point.
+    pub fn strata(
+        &mut self,
+        form: usize,
+    ) -> impl Iterator<Item = (&mut Box<dyn Model + 't>, &Vec<f64>)> {
+        self.prepare(form);
+        self.models[self.target.kind_of_form[form]].iter_mut().zip(&self.thetas)
+    }
+
+    fn prepare(&mut self, form: usize) {
+        let (target, models) = (self.target, &mut self.models[self.target.kind_of_form[form]]);
+        if models.is_empty() {
+            models.extend(target.strata.iter().map(|s| target.model(s, form, Precision::Sampling)));
+        }
+    }
+
+    /// Sets the coefficients from the state's model, with these coordinates for its whitening and for
+    /// the strata's own parameters.
+    pub fn locate(&mut self, state: &State, (standard, mut own): (&[f64], &[f64])) {
+        let (target, order) = (self.target, &state.whitening.order);
+        self.values.clear();
+        self.values.extend_from_slice(standard);
+        state.whitening.unwhiten(&mut self.values);
+        self.parameters.clear();
+        self.parameters.resize(target.design.parameters(), 0.0);
+        order.iter().zip(&self.values).for_each(|(&i, &value)| self.parameters[i] = value);
+        let candidates = target.term_of(0)..target.term_of(state.inside.len());
+        let is_free = |&i: &usize| match candidates.contains(&i) {
+            true => state.inside[i - candidates.start] || target.design.pooled[i].is_some(),
+            false => target.design.held[i].is_none(),
+        };
+        self.free.clear();
+        self.free.extend((0..target.terms.len()).filter(is_free));
+        self.free.iter().enumerate().for_each(|(j, &i)| self.free_places[i] = j);
+        for (s, block) in state.setting.marginal.blocks.iter().enumerate() {
+            let theta = &mut self.thetas[s];
+            theta.clear();
+            theta.extend(target.blank(state.setting.form));
+            self.free.iter().for_each(|&i| theta[i] = self.parameters[i]);
+            target.design.effects[s].iter().for_each(|&(j, i)| theta[i] += self.parameters[j]);
+            if !block.centre.is_empty() {
+                let standard;
+                (standard, own) = own.split_at(block.centre.len());
+                block.mean(target, (&self.free, theta), &mut self.values);
+                add_scaled(&mut self.values, 1.0, standard);
+                block.factor.backward(&mut self.values);
+                target.design.own[s].iter().zip(&self.values).for_each(|(&i, x)| theta[i] += x);
+            }
+        }
+    }
+
+    /// The residual at some coordinates, or infinity. Any `gradient` has the whitening's first.
+    pub fn at(
+        &mut self,
+        (state, surrogate): (&State, &Surrogate),
+        coordinates: (&[f64], &[f64]),
+        mut gradient: Option<&mut [f64]>,
+    ) -> f64 {
+        let (target, form, order) = (self.target, state.setting.form, &state.whitening.order);
+        self.locate(state, coordinates);
+        self.prepare(form);
+        let algebra = (order.len().pow(2) + self.thetas.len() * self.free.len().pow(2)) as f64;
+        let each = if gradient.is_some() { GRADIENT_COST } else { 1.0 };
+        self.work += each * (target.costs[form] + 0.5 * algebra);
+        let (mut residual, mut next) = (0.0, order.len());
+        self.parameters.fill(0.0);
+        for (s, model) in self.models[target.kind_of_form[form]].iter_mut().enumerate() {
+            let (theta, free, slopes) = (&self.thetas[s], &self.free[..], &mut self.slopes);
+            slopes.clear();
+            slopes.resize(free.len(), 0.0);
+            residual += match gradient {
+                _ if free.iter().any(|&i| theta[i].abs() > FARTHEST) => f64::INFINITY,
+                Some(_) => model.misfit_and_gradient(theta, free, slopes),
+                None => model.evaluate(theta).misfit,
+            };
+            let terms = (&target.places[..], free);
+            residual -= surrogate.strata[s].value(terms, theta, slopes, &mut self.product);
+            if !residual.is_finite() {
+                return f64::INFINITY;
+            }
+            let Some(gradient) = gradient.as_deref_mut() else { continue };
+            let block = &state.setting.marginal.blocks[s];
+            if !block.centre.is_empty() {
+                let own = &mut gradient[next..][..block.centre.len()];
+                next += own.len();
+                let terms = own.iter_mut().zip(&target.design.own[s]);
+                terms.for_each(|(slope, &i)| *slope = slopes[self.free_places[i]]);
+                block.factor.forward(own);
+                for (slope, &i) in slopes.iter_mut().zip(free) {
+                    *slope -= target.places[i].map_or(0.0, |j| dot(block.link.column(j), own));
+                }
+            }
+            free.iter().zip(&*slopes).for_each(|(&i, slope)| self.parameters[i] += slope);
+            for &(effect, i) in &target.design.effects[s] {
+                self.parameters[effect] += slopes[self.free_places[i]];
+            }
+        }
+        if let Some(gradient) = gradient {
+            gradient.iter_mut().zip(order).for_each(|(slope, &i)| *slope = self.parameters[i]);
+            state.whitening.forward(&mut gradient[..order.len()]);
+        }
+        residual
+    }
+
+    /// The coefficients at the last point, with the gradient in every term that is not held.
+    pub fn sample(&mut self, form: usize) -> Sample {
+        let free = self.target.free_terms();
+        let of_stratum = |(model, theta): (&mut Box<dyn Model + 't>, &Vec<f64>)| {
+            let mut gradient = vec![0.0; free.len()];
+            let misfit = model.misfit_and_gradient(theta, &free, &mut gradient);
+            (theta.clone(), misfit, gradient)
+        };
+        self.strata(form).map(of_stratum).collect()
+    }
+}
+
+/// A coefficient beyond this is taken to have no likelihood, since products of rates may overflow.
+const FARTHEST: f64 = 300.0;
+
+impl Block {
+    /// Sets `values` to `centre - link t`, for the coefficients `t` without their own parameters.
+    pub fn mean(&self, target: &Target<'_>, (free, t): (&[usize], &[f64]), values: &mut Vec<f64>) {
+        values.clone_from(&self.centre);
+        for &i in free.iter().filter(|&&i| t[i] != 0.0) {
+            target.places[i].inspect(|&place| add_scaled(values, -t[i], self.link.column(place)));
+        }
+    }
+}

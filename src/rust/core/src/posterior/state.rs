@@ -1,0 +1,184 @@
+//! Where a chain is: a model, and coordinates in that model's posterior under the surrogate.
+
+use super::space::Change;
+use super::surrogate::Marginal;
+use super::target::Target;
+use crate::numeric::cholesky::Cholesky;
+use crate::numeric::matrix::Matrix;
+use crate::numeric::random::normal;
+use crate::numeric::whitening::Whitening;
+use rand_pcg::Pcg64;
+use std::sync::Arc;
+
+/// The part of a model that a change of terms leaves alone.
+#[derive(Clone)]
+pub struct Setting {
+    /// Places among the prior's forms and scales.
+    pub form: usize,
+    pub scale: usize,
+    pub spreads: Vec<f64>,
+    /// The surrogate of that form, at those spreads.
+    pub marginal: Arc<Marginal>,
+}
+
+pub struct State {
+    pub setting: Setting,
+    /// Whether each candidate is in the model.
+    pub inside: Vec<bool>,
+    /// Of the common parameters that are in the model, and the effects.
+    pub whitening: Whitening,
+}
+
+/// Memory for changing a setting.
+#[derive(Default)]
+pub struct Scratch {
+    order: Vec<usize>,
+    precision: Matrix,
+    factor: Cholesky,
+    whitening: Whitening,
+}
+
+impl Setting {
+    /// Factors the posterior of the parameters in `scratch.order`, and leaves it at its mean.
+    fn whiten(&self, target: &Target<'_>, scratch: &mut Scratch) -> Option<()> {
+        let Scratch { order, precision, factor, whitening } = scratch;
+        let prior =
+            |i: usize| target.terms.get(i).map(|&t| target.plan.prior.of_term(t, self.scale));
+        precision.reset(order.len(), order.len());
+        for (j, &parameter) in order.iter().enumerate() {
+            let column = precision.column_mut(j)[j..].iter_mut().zip(&order[j..]);
+            column.for_each(|(value, &other)| *value = self.marginal.information(other, parameter));
+            precision[(j, j)] += prior(parameter).map_or(0.0, |prior| prior.precision());
+        }
+        let first = order.partition_point(|&parameter| parameter < target.terms.len());
+        for (j, (_, step, correlation)) in (first..).zip(target.design.effect_priors(&self.spreads))
+        {
+            precision[(j, j)] += step.precision();
+            precision[(j, j - 1)] -= correlation * step.precision();
+            precision[(j - 1, j - 1)] += correlation * correlation * step.precision();
+        }
+        factor.factor(precision, 0.0).then_some(())?;
+        let of_prior = |i: usize| prior(i).map_or(0.0, |prior| prior.precision() * prior.mean);
+        whitening.reset(order, factor, |i| self.marginal.linear[i] + of_prior(i));
+        Some(())
+    }
+
+    /// The log of the surrogate's evidence for the model that `whitening` has.
+    fn log_evidence(&self, target: &Target<'_>, whitening: &Whitening) -> f64 {
+        let terms = whitening.order.iter().filter_map(|&i| target.terms.get(i));
+        let priors = terms.map(|&term| target.plan.prior.of_term(term, self.scale));
+        let effects = target.design.effect_priors(&self.spreads).map(|(_, prior, _)| prior);
+        let energy: f64 = priors.chain(effects).map(|prior| prior.energy_at_zero()).sum();
+        whitening.log_volume(0) - energy - self.marginal.constant
+    }
+
+    /// The log of its prior, up to a constant.
+    fn log_prior(&self, target: &Target<'_>) -> f64 {
+        let spreads =
+            self.spreads.iter().zip(&target.design.spread_sd).filter(|(_, sd)| **sd > 0.0);
+        let of_spreads: f64 = spreads.map(|(spread, sd)| -0.5 * (spread / sd).powi(2)).sum();
+        target.plan.prior.forms[self.form].weight.ln() + of_spreads
+    }
+}
+
+impl State {
+    /// The mean of a model's posterior under the surrogate.
+    pub fn new(target: &Target<'_>, setting: Setting, inside: Vec<bool>) -> Option<Self> {
+        let is_in = |&i: &usize| {
+            let candidate = i.checked_sub(target.term_of(0)).and_then(|i| inside.get(i));
+            target.design.is_common.get(i).is_none_or(|&is| is && *candidate.unwrap_or(&true))
+        };
+        let order = (0..target.design.parameters()).filter(is_in).collect();
+        let mut scratch = Scratch { order, ..Scratch::default() };
+        setting.whiten(target, &mut scratch)?;
+        Some(Self { setting, inside, whitening: scratch.whitening })
+    }
+
+    pub fn duplicate(&self) -> Self {
+        let (setting, inside) = (self.setting.clone(), self.inside.clone());
+        let mut copy = Self { setting, inside, whitening: Whitening::default() };
+        copy.whitening.copy_from(&self.whitening);
+        copy
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.setting.clone_from(&other.setting);
+        self.inside.clone_from(&other.inside);
+        self.whitening.copy_from(&other.whitening);
+    }
+
+    /// The log of the model's posterior probability under the surrogate, up to a constant.
+    pub fn log_weight(&self, target: &Target<'_>) -> f64 {
+        let of_prior = self.setting.log_prior(target) + target.space.log_prior(&self.inside);
+        of_prior + self.setting.log_evidence(target, &self.whitening)
+    }
+
+    /// Each common parameter and effect, with 0 for those that are out.
+    pub fn parameters(&self, target: &Target<'_>) -> Vec<f64> {
+        let mut values = self.whitening.standard.clone();
+        self.whitening.unwhiten(&mut values);
+        let mut parameters = vec![0.0; target.design.parameters()];
+        self.whitening.order.iter().zip(values).for_each(|(&i, value)| parameters[i] = value);
+        parameters
+    }
+
+    /// Makes a change that `inside` already has, if `accepts` the gain in the log evidence, and
+    /// otherwise undoes it. Gives the gain of an accepted change.
+    pub fn change_terms(
+        &mut self,
+        target: &Target<'_>,
+        change: &Change,
+        random: &mut Pcg64,
+        accepts: impl Fn(f64) -> bool,
+    ) -> Option<f64> {
+        let (marginal, whitening) = (&*self.setting.marginal, &mut self.whitening);
+        let (size, prior) = (whitening.order.len(), &target.plan.prior);
+        let prior = prior.of_term(target.terms[target.term_of(0)], self.setting.scale);
+        for term in change.added.iter().map(|&candidate| target.term_of(candidate)) {
+            let least = prior.precision();
+            let precision = |i: usize| marginal.information(i, term) + f64::from(i == term) * least;
+            whitening.push((term, normal(random)), precision, (marginal.linear[term], least));
+        }
+        let mut gain = whitening.log_volume(size);
+        change.removed.iter().for_each(|&candidate| whitening.sink(target.term_of(candidate)));
+        let new_size = whitening.order.len() - change.removed.len();
+        gain -= whitening.log_volume(new_size) + (new_size as f64 - size as f64) * prior.sd.ln();
+        if accepts(gain) {
+            whitening.truncate(new_size);
+            return Some(gain);
+        }
+        if !change.removed.is_empty() {
+            change.added.iter().for_each(|&candidate| whitening.sink(target.term_of(candidate)));
+        }
+        whitening.truncate(size);
+        change.undo(&mut self.inside);
+        None
+    }
+
+    /// Takes another setting, if `accepts` the gains in the log evidence and the log prior, and then
+    /// gives the first. The coordinates are kept, with the parameters in the order of their numbers.
+    pub fn change_setting(
+        &mut self,
+        target: &Target<'_>,
+        setting: Setting,
+        scratch: &mut Scratch,
+        accepts: impl FnOnce(f64, f64) -> bool,
+    ) -> Option<f64> {
+        scratch.order.clone_from(&self.whitening.order);
+        scratch.order.sort_unstable();
+        setting.whiten(target, scratch)?;
+        let gain = setting.log_evidence(target, &scratch.whitening)
+            - self.setting.log_evidence(target, &self.whitening);
+        accepts(gain, setting.log_prior(target) - self.setting.log_prior(target)).then_some(())?;
+        let sorted = self.whitening.order.is_sorted();
+        let parameters = (!sorted).then(|| self.parameters(target));
+        std::mem::swap(&mut self.whitening, &mut scratch.whitening);
+        if let Some(parameters) = parameters {
+            self.setting.whiten(target, scratch).expect("it was factored in another order");
+            scratch.whitening.move_to(&parameters);
+        }
+        self.whitening.standard.clone_from(&scratch.whitening.standard);
+        self.setting = setting;
+        Some(gain)
+    }
+}
