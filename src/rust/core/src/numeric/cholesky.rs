@@ -1,6 +1,7 @@
 //! The Cholesky factor `L` of a symmetric matrix, with its memory kept between uses.
 
 use crate::numeric::matrix::{Matrix, add_scaled, dot};
+use crate::numeric::special::log_product;
 use faer::dyn_stack::MemStack;
 use faer::linalg::cholesky::llt::factor::cholesky_in_place;
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
@@ -77,7 +78,7 @@ impl Cholesky {
 
     /// Of the matrix that was factored.
     pub fn log_determinant(&self) -> f64 {
-        (0..self.size).map(|j| 2.0 * self.column(j)[0].ln()).sum()
+        2.0 * log_product((0..self.size).map(|j| self.column(j)[0]))
     }
 
     /// Column `j` of the factor, from the diagonal down.

@@ -1,5 +1,7 @@
 //! A normal distribution, as the prior of one coefficient.
 
+use crate::numeric::special::log_product;
+
 /// A normal distribution. With an infinite standard deviation it is flat.
 #[derive(Clone, Copy, Debug)]
 pub struct Normal {
@@ -20,8 +22,11 @@ impl Normal {
         1.0 / (self.sd * self.sd)
     }
 
-    /// Minus the log density at 0, up to a constant that all proper normals share.
-    pub(crate) fn energy_at_zero(self) -> f64 {
-        if self.sd.is_finite() { self.sd.ln() + 0.5 * (self.mean / self.sd).powi(2) } else { 0.0 }
+    /// Minus the log density of some normals at 0, up to a constant for each that is not flat.
+    pub(crate) fn energy_at_zero(normals: impl Iterator<Item = Self>) -> f64 {
+        let mut squares = 0.0;
+        let proper = normals.filter(|normal| normal.sd.is_finite());
+        let proper = proper.inspect(|normal| squares += normal.precision() * normal.mean.powi(2));
+        log_product(proper.map(|normal| normal.sd)) + 0.5 * squares
     }
 }

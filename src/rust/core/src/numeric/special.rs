@@ -9,6 +9,15 @@ pub fn logistic(x: f64) -> f64 {
     1.0 / (1.0 + (-x).exp())
 }
 
+/// The sum of the logs of positive numbers, with few calls of the logarithm.
+pub fn log_product(factors: impl Iterator<Item = f64>) -> f64 {
+    let (sum, product) = factors.fold((0.0, 1.0_f64), |(sum, product), factor| {
+        let is_safe = (1e-100..1e100).contains(&product);
+        if is_safe { (sum, product * factor) } else { (sum + product.ln(), factor) }
+    });
+    sum + product.ln()
+}
+
 /// `ln x! - x ln x + x`.
 pub fn stirling_remainder(x: f64) -> f64 {
     if x == 0.0 {

@@ -111,11 +111,11 @@ impl Design {
         self.pooled[term].map_or(unpooled, |spread| Normal::centred(spreads[spread]))
     }
 
-    /// For each effect, its parameter, and its normal prior less a multiple of the effect before.
-    pub fn effect_priors(&self, spreads: &[f64]) -> impl Iterator<Item = (usize, Normal, f64)> {
-        (self.held.len()..).zip(&self.all_effects).map(|(parameter, effect)| {
+    /// For each effect, a multiple of the effect before it, and the prior of what it adds to that.
+    pub fn effect_priors(&self, spreads: &[f64]) -> impl Iterator<Item = (Normal, f64)> {
+        self.all_effects.iter().map(|effect| {
             let sd = spreads[effect.spread] * (1.0 - effect.correlation.powi(2)).sqrt();
-            (parameter, Normal::centred(sd), effect.correlation)
+            (Normal::centred(sd), effect.correlation)
         })
     }
 }

@@ -80,7 +80,7 @@ impl Chain<'_> {
             return None;
         }
         let least = random.random::<f64>().ln() - of_prior;
-        self.residual.work += 150.0 + 0.5 * self.proposal.whitening.order.len().pow(2) as f64;
+        self.residual.work += 150.0 + 0.5 * self.proposal.whitening.size().pow(2) as f64;
         self.proposal.change_terms(self.target, &self.change, random, |gain| power * gain > least)
     }
 
@@ -110,7 +110,7 @@ impl Chain<'_> {
 
     fn propose_setting(&mut self, setting: Setting, power: f64) -> Option<f64> {
         let least = self.random.random::<f64>().ln();
-        let size = self.proposal.whitening.order.len() as f64;
+        let size = self.proposal.whitening.size() as f64;
         self.residual.work += 500.0 + size * size * (6.0 + size / 30.0);
         let accepts = |gain: f64, of_prior: f64| power * gain + of_prior > least;
         self.proposal.change_setting(self.target, setting, &mut self.scratch, accepts)

@@ -106,7 +106,7 @@ impl<'t> Residual<'t> {
         let (target, form, order) = (self.target, state.setting.form, &state.whitening.order);
         self.locate(state, coordinates);
         self.prepare(form);
-        let algebra = (order.len().pow(2) + self.thetas.len() * self.free.len().pow(2)) as f64;
+        let algebra = (state.whitening.size().pow(2) + self.thetas.len() * self.free.len().pow(2)) as f64;
         let each = if gradient.is_some() { GRADIENT_COST } else { 1.0 };
         self.work += each * (target.costs[form] + 0.5 * algebra);
         let (mut residual, mut next) = (0.0, order.len());

@@ -5,6 +5,7 @@ use super::surrogate::Marginal;
 use super::target::Target;
 use crate::numeric::cholesky::Cholesky;
 use crate::numeric::matrix::Matrix;
+use crate::numeric::normal::Normal;
 use crate::numeric::random::normal;
 use crate::numeric::whitening::Whitening;
 use rand_pcg::Pcg64;
@@ -38,38 +39,41 @@ pub struct Scratch {
     whitening: Whitening,
 }
 
+impl Scratch {
+    /// Puts parameters in the one order in which every setting is factored.
+    fn take_order(&mut self, target: &Target<'_>, parameters: impl Iterator<Item = usize>) {
+        self.order.clear();
+        self.order.extend(parameters);
+        self.order.sort_unstable_by_key(|&i| (!target.is_loose(i), i));
+    }
+}
+
 impl Setting {
     /// Factors the posterior of the parameters in `scratch.order`, and leaves it at its mean.
     fn whiten(&self, target: &Target<'_>, scratch: &mut Scratch) -> Option<()> {
         let Scratch { order, precision, factor, whitening } = scratch;
-        let prior =
-            |i: usize| target.terms.get(i).map(|&t| target.plan.prior.of_term(t, self.scale));
-        precision.reset(order.len(), order.len());
-        for (j, &parameter) in order.iter().enumerate() {
-            let column = precision.column_mut(j)[j..].iter_mut().zip(&order[j..]);
-            column.for_each(|(value, &other)| *value = self.marginal.information(other, parameter));
-            precision[(j, j)] += prior(parameter).map_or(0.0, |prior| prior.precision());
-        }
-        let first = order.partition_point(|&parameter| parameter < target.terms.len());
-        for (j, (_, step, correlation)) in (first..).zip(target.design.effect_priors(&self.spreads))
-        {
+        let prior = |i: usize| target.priors[self.scale].get(i).unwrap_or(&Normal::FLAT);
+        let (loose, coupled) = order.split_at(order.partition_point(|&i| target.is_loose(i)));
+        self.marginal.gather(coupled, precision);
+        coupled.iter().enumerate().for_each(|(j, &i)| precision[(j, j)] += prior(i).precision());
+        let first = coupled.partition_point(|&parameter| parameter < target.terms.len());
+        for (j, (step, correlation)) in (first..).zip(target.design.effect_priors(&self.spreads)) {
             precision[(j, j)] += step.precision();
             precision[(j, j - 1)] -= correlation * step.precision();
             precision[(j - 1, j - 1)] += correlation * correlation * step.precision();
         }
         factor.factor(precision, 0.0).then_some(())?;
-        let of_prior = |i: usize| prior(i).map_or(0.0, |prior| prior.precision() * prior.mean);
-        whitening.reset(order, factor, |i| self.marginal.linear[i] + of_prior(i));
+        let loose = loose.iter().map(|&i| self.marginal.information(i, i) + prior(i).precision());
+        let linear = |i: usize| self.marginal.linear[i] + prior(i).precision() * prior(i).mean;
+        whitening.reset(order, (loose, factor), linear);
         Some(())
     }
 
     /// The log of the surrogate's evidence for the model that `whitening` has.
     fn log_evidence(&self, target: &Target<'_>, whitening: &Whitening) -> f64 {
-        let terms = whitening.order.iter().filter_map(|&i| target.terms.get(i));
-        let priors = terms.map(|&term| target.plan.prior.of_term(term, self.scale));
-        let effects = target.design.effect_priors(&self.spreads).map(|(_, prior, _)| prior);
-        let energy: f64 = priors.chain(effects).map(|prior| prior.energy_at_zero()).sum();
-        whitening.log_volume(0) - energy - self.marginal.constant
+            let terms = whitening.order.iter().filter_map(|&i| target.priors[self.scale].get(i));
+            let effects = target.design.effect_priors(&self.spreads).map(|(prior, _)| prior);
+        whitening.log_volume() - Normal::energy_at_zero(terms.copied().chain(effects)) - self.marginal.constant
     }
 
     /// The log of its prior, up to a constant.
@@ -88,8 +92,8 @@ impl State {
             let candidate = i.checked_sub(target.term_of(0)).and_then(|i| inside.get(i));
             target.design.is_common.get(i).is_none_or(|&is| is && *candidate.unwrap_or(&true))
         };
-        let order = (0..target.design.parameters()).filter(is_in).collect();
-        let mut scratch = Scratch { order, ..Scratch::default() };
+        let mut scratch = Scratch::default();
+        scratch.take_order(target, (0..target.design.parameters()).filter(is_in));
         setting.whiten(target, &mut scratch)?;
         Some(Self { setting, inside, whitening: scratch.whitening })
     }
@@ -124,39 +128,37 @@ impl State {
 
     /// Makes a change that `inside` already has, if `accepts` the gain in the log evidence, and
     /// otherwise undoes it. Gives the gain of an accepted change.
-    pub fn change_terms(
+    pub fn change_terms<'c>(
         &mut self,
         target: &Target<'_>,
-        change: &Change,
+        change: &'c Change,
         random: &mut Pcg64,
         accepts: impl Fn(f64) -> bool,
     ) -> Option<f64> {
         let (marginal, whitening) = (&*self.setting.marginal, &mut self.whitening);
-        let (size, prior) = (whitening.order.len(), &target.plan.prior);
-        let prior = prior.of_term(target.terms[target.term_of(0)], self.setting.scale);
-        for term in change.added.iter().map(|&candidate| target.term_of(candidate)) {
-            let least = prior.precision();
+        let prior = target.priors[self.setting.scale][target.term_of(0)];
+        let terms = |candidates: &'c [usize]| candidates.iter().map(|&i| target.term_of(i));
+        let mut gain = (change.removed.len() as f64 - change.added.len() as f64) * prior.sd.ln();
+        for term in terms(&change.added) {
+            let (variable, least) = ((term, normal(random)), prior.precision());
             let precision = |i: usize| marginal.information(i, term) + f64::from(i == term) * least;
-            whitening.push((term, normal(random)), precision, (marginal.linear[term], least));
+            gain += match target.is_loose(term) {
+                true => whitening.push_loose(variable, precision(term), marginal.linear[term]),
+                false => whitening.push(variable, precision, (marginal.linear[term], least)),
+            };
         }
-        let mut gain = whitening.log_volume(size);
-        change.removed.iter().for_each(|&candidate| whitening.sink(target.term_of(candidate)));
-        let new_size = whitening.order.len() - change.removed.len();
-        gain -= whitening.log_volume(new_size) + (new_size as f64 - size as f64) * prior.sd.ln();
-        if accepts(gain) {
-            whitening.truncate(new_size);
-            return Some(gain);
+        gain -= whitening.log_volume_of(terms(&change.removed));
+        let is_accepted = accepts(gain);
+        let dropped = if is_accepted { &change.removed } else { &change.added };
+        terms(dropped).rev().for_each(|term| whitening.remove(term));
+        if !is_accepted {
+            change.undo(&mut self.inside);
         }
-        if !change.removed.is_empty() {
-            change.added.iter().for_each(|&candidate| whitening.sink(target.term_of(candidate)));
-        }
-        whitening.truncate(size);
-        change.undo(&mut self.inside);
-        None
+        is_accepted.then_some(gain)
     }
 
     /// Takes another setting, if `accepts` the gains in the log evidence and the log prior, and then
-    /// gives the first. The coordinates are kept, with the parameters in the order of their numbers.
+    /// gives the first. The coordinates are kept, with the parameters in their one order.
     pub fn change_setting(
         &mut self,
         target: &Target<'_>,
@@ -164,13 +166,12 @@ impl State {
         scratch: &mut Scratch,
         accepts: impl FnOnce(f64, f64) -> bool,
     ) -> Option<f64> {
-        scratch.order.clone_from(&self.whitening.order);
-        scratch.order.sort_unstable();
+        scratch.take_order(target, self.whitening.order.iter().copied());
         setting.whiten(target, scratch)?;
         let gain = setting.log_evidence(target, &scratch.whitening)
             - self.setting.log_evidence(target, &self.whitening);
         accepts(gain, setting.log_prior(target) - self.setting.log_prior(target)).then_some(())?;
-        let sorted = self.whitening.order.is_sorted();
+        let sorted = self.whitening.order == scratch.order;
         let parameters = (!sorted).then(|| self.parameters(target));
         std::mem::swap(&mut self.whitening, &mut scratch.whitening);
         if let Some(parameters) = parameters {

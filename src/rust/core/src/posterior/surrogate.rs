@@ -4,6 +4,7 @@
 use super::target::Target;
 use crate::numeric::cholesky::Cholesky;
 use crate::numeric::matrix::{Matrix, add_scaled, dot};
+use crate::numeric::normal::Normal;
 use crate::numeric::watch::map_all;
 use crate::spec::Precision;
 
@@ -168,13 +169,11 @@ impl Block {
         let (information, size) = (&quadratic.information, own.len());
         let places: Vec<usize> = own.iter().filter_map(|&i| target.places[i]).collect();
         let mut precision = Matrix::from_fn(size, size, |i, j| information[(places[i], places[j])]);
-        let mut constant = 0.0;
-        for (j, &i) in own.iter().enumerate() {
-            let unpooled = target.plan.prior.of_term(target.terms[i], 0);
-            let prior = target.design.own_prior(i, unpooled, spreads);
+        let priors = own.iter().map(|&i| target.design.own_prior(i, target.priors[0][i], spreads));
+        let mut constant = Normal::energy_at_zero(priors.clone());
+        for ((j, &i), prior) in own.iter().enumerate().zip(priors) {
             precision[(j, j)] += prior.precision();
             block.centre.push(quadratic.linear[i] + prior.precision() * prior.mean);
-            constant += prior.energy_at_zero();
         }
         block.factor.factor(&precision, 0.0).then_some(())?;
         block.factor.forward(&mut block.centre);
@@ -193,6 +192,16 @@ impl Marginal {
             Some(places) => self.information[places],
             None if first == second => self.diagonal[first],
             None => 0.0,
+        }
+    }
+
+    /// Sets the lower triangle of a matrix to the information among some coupled parameters.
+    pub fn gather(&self, parameters: &[usize], matrix: &mut Matrix) {
+        let places: Vec<usize> = parameters.iter().filter_map(|&i| self.places[i]).collect();
+        matrix.reset(places.len(), places.len());
+        for (j, &place) in places.iter().enumerate() {
+            let (source, values) = (self.information.column(place), &mut matrix.column_mut(j)[j..]);
+            values.iter_mut().zip(&places[j..]).for_each(|(value, &i)| *value = source[i]);
         }
     }
 

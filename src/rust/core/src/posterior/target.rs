@@ -4,6 +4,7 @@ use super::Averaging;
 use super::design::Design;
 use super::space::Space;
 use crate::estimate::problem::Problem;
+use crate::numeric::normal::Normal;
 use crate::numeric::random::stream;
 use crate::numeric::watch::map_all;
 use crate::population::stratum::Stratum;
@@ -31,6 +32,8 @@ pub struct Target<'a> {
     /// The kept terms, the candidates and the intensities. A form's term follows them.
     pub terms: Vec<Term>,
     pub design: Design,
+    /// For each scale, the prior of each term.
+    pub priors: Vec<Vec<Normal>>,
     /// The terms that the surrogate's Hessian covers, and each term's place among them. The others
     /// are held, or are triples on which next to nobody is.
     pub coupled: Vec<usize>,
@@ -73,7 +76,9 @@ impl<'a> Target<'a> {
             |cell: &u32| spec.process.lists() <= MOST_LISTS_IN_FULL || cell.count_ones() <= 2;
         let named: Vec<u32> = problem.cells.iter().copied().filter(is_named).collect();
         let cost = |&kind: &usize| strata.iter().map(|s| s.cost(spec, &kinds[kind])).sum();
+        let priors = |scale: usize| terms.iter().map(|&t| plan.prior.of_term(t, scale)).collect();
         Self {
+            priors: (0..plan.prior.scales.len()).map(priors).collect(),
             padded: map_all(strata, |s| Stratum::new(spec, s.table.padded(&named), &problem.cells)),
             places: (0..terms.len()).map(|i| coupled.binary_search(&i).ok()).collect(),
             costs: kind_of_form.iter().map(cost).collect(),
@@ -111,6 +116,11 @@ impl<'a> Target<'a> {
     pub fn blank(&self, form: usize) -> impl Iterator<Item = f64> {
         let held = self.design.held.iter().map(|held| held.unwrap_or(0.0));
         held.chain(self.plan.prior.forms[form].term.map(|(_, value)| value))
+    }
+
+    /// Whether the surrogate takes a parameter to be independent of all others.
+    pub fn is_loose(&self, parameter: usize) -> bool {
+        self.places.get(parameter) == Some(&None)
     }
 
     /// The number of a candidate's term.
