@@ -13,11 +13,13 @@ reference:
       - list_counts
       - ctmcmse_table
       - describe_lists
+      - draw_linkages
   - title: Fit a model
     contents:
       - ctmc_mse
       - loglinear_mse
       - chapman_size
+      - classical_sizes
       - summary.ctmcmse_fit
       - fit_methods
   - title: Choose and compare models

@@ -15,6 +15,8 @@ rs_profile <- function(setup, theta, stratum, hidden, job) .Call(wrap__rs_profil
 rs_count_models <- function(setup, search, job) .Call(wrap__rs_count_models, setup, search, job)
 rs_select <- function(setup, search, job) .Call(wrap__rs_select, setup, search, job)
 rs_resample <- function(setup, plan, job) .Call(wrap__rs_resample, setup, plan, job)
+rs_fit_each <- function(lists, models, job) .Call(wrap__rs_fit_each, lists, models, job)
+rs_draw_linkages <- function(records, pairs, draws, seed, job) .Call(wrap__rs_draw_linkages, records, pairs, draws, seed, job)
 rs_survey_text <- function(bytes) .Call(wrap__rs_survey_text, bytes)
 rs_split_text <- function(bytes, options) .Call(wrap__rs_split_text, bytes, options)
 rs_row_patterns <- function(columns) .Call(wrap__rs_row_patterns, columns)

@@ -94,16 +94,18 @@ population_size.ctmcmse_chapman <- function(x, level = 0.95, method = "log", ...
 
 # A row for each stratum and, if there are strata, their sum.
 chapman_moments <- function(x) {
-  first <- x$counts$first
-  second <- x$counts$second
   both <- x$counts$both
-  hidden <- first * second / (both + 1)
-  sizes <- data.frame(
-    observed = first + second + both, hidden = hidden,
-    variance = hidden * (first + both + 1) * (second + both + 1) / ((both + 1) * (both + 2)),
-    disjoint = as.numeric(both == 0), empty = as.numeric(hidden == 0 | both == 0)
-  )
+  sizes <- data.frame(chapman_formula(x$counts$first, x$counts$second, both))
+  sizes$disjoint <- as.numeric(both == 0)
+  sizes$empty <- as.numeric(sizes$hidden == 0 | both == 0)
   if (is.null(x$labels)) sizes else rbind(sizes, colSums(sizes))
+}
+
+# From the numbers on the `first` list alone, the `second` alone, and `both`.
+chapman_formula <- function(first, second, both) {
+  hidden <- first * second / (both + 1)
+  list(observed = first + second + both, hidden = hidden,
+       variance = hidden * (first + both + 1) * (second + both + 1) / ((both + 1) * (both + 2)))
 }
 
 chapman_cautions <- function(x) {

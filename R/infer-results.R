@@ -70,9 +70,9 @@ size_figures <- c("observed", "estimate", "se", "lower", "upper")
 
 # The columns that every result has, with the total in the last row. The interval is the first of
 # `method` that the result offers, or else its own default.
-result_sizes <- function(x, level, method = NULL, facts = result_facts(x)) {
+result_sizes <- function(x, level, method = NULL, facts = result_facts(x), ...) {
   method <- intersect(method, facts$methods)
-  sizes <- if (is.data.frame(x)) x else quiet_sizes(x, level, if (length(method) > 0) method[1])
+  sizes <- if (is.data.frame(x)) x else quiet_sizes(x, level, if (length(method)) method[1], ...)
   if (is.data.frame(x)) {
     level <- if (is.null(attr(x, "level"))) NA_real_ else attr(x, "level")
   }
@@ -98,9 +98,9 @@ fit_behind <- function(x, call = rlang::caller_env()) {
 }
 
 # For a caller that gives the caution about a search in its own way.
-quiet_sizes <- function(x, level, method = NULL) {
+quiet_sizes <- function(x, level, method = NULL, ...) {
   size <- function(...) population_size(x, level, ...)
-  suppressMessages(if (is.null(method)) size() else size(method),
+  suppressMessages(if (is.null(method)) size(...) else size(method, ...),
                    "ctmcmse_message_ignores_search")
 }
 
@@ -163,6 +163,9 @@ labelled_results <- function(results, expressions, call) {
 split_result <- function(result, label, call) {
   if (is_rcapture(result)) {
     return(rcapture_models(result, label))
+  }
+  if (is_classical(result)) {
+    return(classical_results(result, label))
   }
   if (is.null(result_facts(result))) {
     stop_ctmcmse("argument", c(

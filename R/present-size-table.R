@@ -10,7 +10,8 @@
 #'
 #' Completeness is the share of the estimated population that is on some list. A total that lacks
 #' a stratum leaves out its people and its denominator too. A data frame from [population_size()]
-#' does not record its level, so its interval is shown as supplied.
+#' does not record its level, so its interval is shown as supplied. A size or an upper limit above
+#' its denominator gets a footnote.
 #'
 #' @inheritSection compare_models Rcapture's results
 #' @inheritParams compare_models
@@ -20,6 +21,9 @@
 #' @param strata Whether to give a row for each stratum as well as the total.
 #' @param digits The significant digits of a printed size. `Inf` gives whole people.
 #' @param caption A title for the table.
+#' @param by Groups to show in place of the strata, as in [population_size()]. A denominator is then
+#'   named by these groups. A result that is only a total, such as a row of [classical_sizes()],
+#'   stays one.
 #' @return A data frame of class `ctmcmse_size_table`, with a row for each result and stratum:
 #'   * `model` and `stratum`, which is `NA` without strata.
 #'   * `observed`, `estimate`, `lower` and `upper`.
@@ -39,7 +43,7 @@
 #' table
 #' format(table)
 size_table <- function(..., level = 0.95, method = NULL, denominator = NULL, per = 1e5,
-                       strata = TRUE, digits = 3, caption = NULL) {
+                       strata = TRUE, digits = 3, caption = NULL, by = NULL) {
   call <- environment()
   results <- labelled_results(list(...), as.list(substitute(list(...)))[-1], call)
   level <- check_level(level)
@@ -47,7 +51,9 @@ size_table <- function(..., level = 0.95, method = NULL, denominator = NULL, per
   if (!is.null(caption) && !rlang::is_string(caption)) {
     stop_argument("caption", "one string", call)
   }
-  tables <- Map(size_rows, results, names(results), MoreArgs = list(level = level, method = method))
+  by <- if (!is.null(by)) group_formula(by, call)
+  tables <- Map(function(result, label) size_rows(result, label, level, method, by, call), results,
+                names(results))
   if (!is.null(denominator)) {
     check_denominator(denominator, tables, call)
     tables <- lapply(tables, with_rates, denominator, check_number(per, "per", 1, 1e12), call)
@@ -62,8 +68,8 @@ size_table <- function(..., level = 0.95, method = NULL, denominator = NULL, per
             class = c("ctmcmse_size_table", "data.frame"))
 }
 
-size_rows <- function(result, label, level, method) {
-  sizes <- withhold_doubtful(result_sizes(result, level, method), result)
+size_rows <- function(result, label, level, method, by, call) {
+  sizes <- withhold_doubtful(grouped_sizes(result, label, level, method, by, call), result)
   share <- function(size) sizes$observed / size
   columns <- c(
     list(model = rep(label, nrow(sizes))),
@@ -73,6 +79,24 @@ size_rows <- function(result, label, level, method) {
     sizes[c("level", "method", "status")], list(note = row_notes(sizes, result_cautions(result)))
   )
   plain_frame(columns, names(columns))
+}
+
+grouped_sizes <- function(result, label, level, method, by, call) {
+  takes_by <- function(class) {
+    found <- utils::getS3method("population_size", class, optional = TRUE)
+    !is.null(found) && "by" %in% names(formals(found))
+  }
+  if (!is.null(by) && !is.data.frame(result) && any(vapply(class(result), takes_by, TRUE))) {
+    return(result_sizes(result, level, method, by = by))
+  }
+  sizes <- result_sizes(result, level, method)
+  if (!is.null(by) && nrow(sizes) > 1) {
+    stop_ctmcmse("argument", c(
+      paste0("`by` cannot regroup ", backtick(label), ", whose rows are already summed."),
+      i = "Give the fit, bootstrap or average itself, or make it with these groups and omit `by`."
+    ), argument = "by", call = call)
+  }
+  sizes
 }
 
 # Rcapture prints a number whatever became of its fit.
@@ -120,7 +144,20 @@ with_rates <- function(rows, denominator, per, call) {
   rows$per <- per
   rows[c("rate", "rate_lower", "rate_upper")] <-
     per * rows[c("estimate", "lower", "upper")] / rows$denominator
+  excess <- excess_notes(rows)
+  rows$note <- paste0(rows$note, ifelse(nzchar(rows$note) & nzchar(excess), "\n", ""), excess)
   rows
+}
+
+excess_notes <- function(rows) {
+  above <- function(size) which(is.finite(size) & size > rows$denominator)
+  notes <- character(nrow(rows))
+  notes[above(rows$upper)] <- "The upper limit is above the denominator."
+  notes[above(rows$estimate)] <-
+    "The estimate is above its denominator, so at least one of them is wrong."
+  notes[above(rows$observed)] <-
+    "More people were seen than the denominator holds. Check that it is for the same population."
+  notes
 }
 
 row_denominators <- function(rows, denominator, call) {

@@ -12,7 +12,8 @@ size_table(
   per = 1e+05,
   strata = TRUE,
   digits = 3,
-  caption = NULL
+  caption = NULL,
+  by = NULL
 )
 }
 \arguments{
@@ -34,6 +35,10 @@ named by the strata, or one named by the labels of the results.}
 \item{digits}{The significant digits of a printed size. \code{Inf} gives whole people.}
 
 \item{caption}{A title for the table.}
+
+\item{by}{Groups to show in place of the strata, as in \code{\link[=population_size]{population_size()}}. A denominator is then
+named by these groups. A result that is only a total, such as a row of \code{\link[=classical_sizes]{classical_sizes()}},
+stays one.}
 }
 \value{
 A data frame of class \code{ctmcmse_size_table}, with a row for each result and stratum:
@@ -60,7 +65,8 @@ digits. They keep more if the interval is narrow, and never go below the number 
 
 Completeness is the share of the estimated population that is on some list. A total that lacks
 a stratum leaves out its people and its denominator too. A data frame from \code{\link[=population_size]{population_size()}}
-does not record its level, so its interval is shown as supplied.
+does not record its level, so its interval is shown as supplied. A size or an upper limit above
+its denominator gets a footnote.
 }
 \section{Rcapture's results}{
 

@@ -102,3 +102,35 @@ test_that("a new class joins tables, comparisons, plots and studies with two met
   skip_if_not_installed("ggplot2")
   expect_match(caption_of(plot(size_table(toy))), "95% posterior intervals")
 })
+
+test_that("a size above its denominator gets a note", {
+  fit <- ctmc_mse(count ~ ., three_lists)
+  size <- population_size(fit)
+  note <- function(denominator) size_table(fit, denominator = denominator)$note
+  expect_match(note(size$observed - 1), "More people were seen than the denominator")
+  expect_match(note(size$estimate - 1), "The estimate is above its denominator")
+  expect_match(note(size$upper - 1), "The upper limit is above the denominator")
+  expect_no_match(note(size$upper + 1), "denominator")
+  strata <- ctmc_mse(count ~ ., stack_strata(x = three_lists, y = three_lists), by = ~group)
+  table <- size_table(strata, denominator = c(x = 200, y = 1e5))
+  expect_identical(grepl("denominator", table$note), c(TRUE, FALSE, FALSE))
+})
+
+test_that("`by` gives the subtotals of `population_size()`", {
+  data <- stack_strata(x = three_lists, y = transform(three_lists, count = count + 9))
+  data <- rbind(cbind(data, year = 1), cbind(transform(data, count = 2 * count), year = 2))
+  fit <- ctmc_mse(count ~ ., data, by = ~ group + year)
+  results <- list(fit, bootstrap_size(fit, 20, seed = 1),
+                  loglinear_mse(count ~ ., data, covariates = ~ group + year))
+  columns <- c("stratum", "observed", "estimate", "lower", "upper")
+  for (result in results) {
+    table <- size_table(result, by = ~year, denominator = c("1" = 1e4, "2" = 2e4))
+    expect_equal(as.list(table)[columns], as.list(population_size(result, by = ~year))[columns])
+    expect_equal(table$denominator, c(1e4, 2e4, 3e4))
+  }
+  table <- size_table(fit, classical_sizes(three_lists)[1, ], by = "group", method = "log")
+  expect_identical(table$stratum, c("x", "y", "Total", NA))
+  expect_identical(table$method[1], "log")
+  expect_refusal(size_table(population_size(fit), by = ~year), "argument", "cannot regroup")
+  expect_refusal(size_table(fit, by = ~age), "unknown_column", "`age`")
+})

@@ -1,7 +1,9 @@
 //! The functions that R calls. Each converts its arguments, calls the core and converts back.
 
+mod classical;
 mod input;
 mod job;
+mod linkage;
 mod output;
 mod read;
 mod terms;
@@ -199,6 +201,8 @@ fn rs_resample(setup: Robj, plan: Robj, job: Robj) -> Robj {
 
 extendr_module! {
     mod ctmcmse;
+    use classical;
+    use linkage;
     use read;
     fn rs_cells;
     fn rs_allows_terms;

@@ -13,6 +13,7 @@
 //! | `population` | from those chances and the counts to the likelihood |
 //! | `estimate` | its maximum, and whether that exists |
 //! | `inference` | what takes many fits: intervals, searches and averages |
+//! | `linkage` | from records and scored pairs to tables; it uses only `numeric` |
 //!
 //! ```
 //! use ctmcmse_core::{Family, Problem, Process, Spec, Table, Watch};
@@ -30,6 +31,7 @@
 mod cells;
 mod estimate;
 mod inference;
+mod linkage;
 mod numeric;
 mod population;
 mod spec;
@@ -40,10 +42,12 @@ pub use estimate::parts::PartFit;
 pub use estimate::problem::Problem;
 pub use estimate::status::Status;
 pub use inference::average::{Averaging, Form, Posterior, Prior, Weighted};
+pub use inference::batch::fit_each;
 pub use inference::bootstrap::{Replicate, Resampling};
 pub use inference::profile::Intervals;
 pub use inference::resample::Source;
 pub use inference::search::{Criterion, Direction, ModelCount, Search, Selection, Trial};
+pub use linkage::{Linkages, LinkedTable, Records, ScoredPair, draw_linkages};
 pub use numeric::matrix::Matrix;
 pub use numeric::watch::{Watch, with_threads};
 pub use population::cell_probabilities;

@@ -2,6 +2,7 @@
 //! average over models, and the bootstrap, which repeats a whole analysis on new tables.
 
 pub mod average;
+pub mod batch;
 pub mod bootstrap;
 pub mod profile;
 pub mod resample;

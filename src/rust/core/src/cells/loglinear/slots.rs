@@ -3,12 +3,17 @@
 //! The chances sum to 1 over the possible cells and the hidden one, so that they can be mixed.
 
 use super::lattice::{sum_subsets, sum_supersets};
+use super::symmetric::Symmetric;
 use crate::cells::{Cells, EXTRA_SLOTS, HIDDEN, REST};
 use crate::numeric::matrix::{Matrix, dot};
 use crate::spec::term::{Term, within};
 
+/// With more empty cells than this, a pass over them all costs more than [`Symmetric`] does.
+const MANY_EMPTY: usize = 1 << 11;
+
 /// A column of the design matrix.
-enum Column {
+#[derive(Clone)]
+pub enum Column {
     /// 1 in the cells that hold these lists.
     Holds(u32),
     /// A value for each number of lists. A term that is not log-linear has zeros.
@@ -27,7 +32,7 @@ impl Column {
         }
     }
 
-    fn at(&self, cell: u32) -> f64 {
+    pub fn at(&self, cell: u32) -> f64 {
         match self {
             Column::Holds(mask) => f64::from(within(*mask, cell)),
             Column::ByTally(values) => values[cell.count_ones() as usize],
@@ -67,13 +72,20 @@ pub struct LogLinear<'a> {
     /// The chance of every set of lists, and of every slot.
     chances: Vec<f64>,
     slots: Vec<f64>,
+    /// A quicker way to all but the chance of every set, where the model allows it.
+    symmetric: Option<Symmetric<'a>>,
 }
 
 impl<'a> LogLinear<'a> {
     pub fn new(lists: usize, terms: &[Term], cells: &'a [u32], empty: &'a [u32]) -> Self {
-        let columns = terms.iter().map(|&term| Column::new(term, lists)).collect();
+        let columns: Vec<Column> = terms.iter().map(|&term| Column::new(term, lists)).collect();
+        let interacts = |x: &Column| matches!(x, Column::Holds(mask) if mask.count_ones() != 1);
+        let all_possible = cells.len() + empty.len() + 1 == 1 << lists;
+        let sparse = empty.len() > MANY_EMPTY.max(cells.len());
+        let symmetric = (sparse && all_possible && !columns.iter().any(interacts))
+            .then(|| Symmetric::new(lists, columns.clone(), cells));
         let slots = vec![0.0; cells.len() + EXTRA_SLOTS];
-        Self { columns, cells, empty, chances: vec![0.0; 1 << lists], slots }
+        Self { columns, cells, empty, chances: vec![0.0; 1 << lists], slots, symmetric }
     }
 
     /// The hidden cell and those that can be seen.
@@ -95,6 +107,10 @@ impl<'a> LogLinear<'a> {
 
 impl Cells for LogLinear<'_> {
     fn evaluate(&mut self, theta: &[f64]) -> &[f64] {
+        if let Some(symmetric) = &mut self.symmetric {
+            self.slots.copy_from_slice(symmetric.evaluate(theta));
+            return &self.slots;
+        }
         let mut logs = vec![0.0; self.chances.len()];
         let mut by_tally = vec![0.0; logs.len().ilog2() as usize + 1];
         for (column, &value) in self.columns.iter().zip(theta) {
@@ -120,6 +136,9 @@ impl Cells for LogLinear<'_> {
     }
 
     fn pull_back(&mut self, free: &[usize], weights: &[f64], gradient: &mut [f64]) {
+        if let Some(symmetric) = &self.symmetric {
+            return symmetric.pull_back(free, weights, gradient);
+        }
         let sums = Sums::new(self.weighted(weights));
         for (slope, &term) in gradient.iter_mut().zip(free) {
             *slope += sums.against(&self.columns[term]);
@@ -133,6 +152,9 @@ impl Cells for LogLinear<'_> {
         scores: &mut Matrix,
         hessian: &mut Matrix,
     ) {
+        if let Some(symmetric) = &self.symmetric {
+            return symmetric.differentiate(free, weights, scores, hessian);
+        }
         let columns: Vec<&Column> = free.iter().map(|&term| &self.columns[term]).collect();
         let against_all =
             |sums: &Sums| -> Vec<f64> { columns.iter().map(|x| sums.against(x)).collect() };
@@ -173,6 +195,45 @@ impl Cells for LogLinear<'_> {
 
     fn every_cell(&mut self, theta: &[f64]) -> Vec<f64> {
         self.evaluate(theta);
-        self.chances.clone()
+        match &self.symmetric {
+            Some(symmetric) => {
+                (0..self.chances.len() as u32).map(|c| symmetric.chance(c)).collect()
+            }
+            None => self.chances.clone(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::spec::term::Tally;
+
+    #[test]
+    fn symmetric_sums_agree_with_the_pass_over_every_cell() {
+        let cells = [1, 2, 5, 64, 77, 1024, 1027, 2047];
+        let empty: Vec<u32> = (1..1 << 12).filter(|cell| !cells.contains(cell)).collect();
+        let mut terms: Vec<Term> = (0..12).map(|j| Term::Lists(1 << j)).collect();
+        terms.extend([Term::AllLists, Term::Tally(Tally::Darroch), Term::Tally(Tally::Chao(4))]);
+        let mut theta: Vec<f64> = (0..12).map(|j| 0.1 * f64::from(j) - 2.0).collect();
+        theta.extend([-0.3, 0.2, -0.4]);
+        theta[11] = f64::NEG_INFINITY;
+        let free = [13, 0, 3, 10, 12, 14];
+        let weights: Vec<f64> = (0..10).map(|slot| f64::from(slot).sin()).collect();
+        let figures = |symmetric: bool| {
+            let mut model = LogLinear::new(12, &terms, &cells, &empty);
+            assert!(model.symmetric.is_some());
+            model.symmetric.take_if(|_| !symmetric);
+            let slots = model.evaluate(&theta).to_vec();
+            let (mut scores, mut hessian) = (Matrix::default(), Matrix::zeros(6, 6));
+            let mut gradient = [0.0; 6];
+            model.pull_back(&free, &weights, &mut gradient);
+            model.differentiate(&free, &weights, &mut scores, &mut hessian);
+            let every = model.every_cell(&theta);
+            [&slots[..], &gradient, scores.values(), hessian.values(), &every].concat()
+        };
+        for (quick, plain) in figures(true).into_iter().zip(figures(false)) {
+            assert!((quick - plain).abs() <= 1e-10 * plain.abs(), "{quick} for {plain}");
+        }
     }
 }
