@@ -11,7 +11,7 @@
 #' 2. Say how the lists were collected with [ctmc_mse()], or use [loglinear_mse()].
 #' 3. Get the estimate and its interval from [average_models()] and [population_size()].
 #' 4. Check it with [holdout_check()], and against single models with [select_model()],
-#'    [bootstrap_size()], [compare_models()] and [size_sensitivity()].
+#'    [bootstrap_size()], [compare_models()], [classical_sizes()] and [size_sensitivity()].
 #' 5. Report it with [size_table()] and [methods_text()].
 #'
 #' [ctmc_model()] and [simulation_study()] try methods on tables whose truth is known.

@@ -68,13 +68,22 @@ linkage_frame <- function(x, name, columns, call) {
   frame
 }
 
+# IDs are matched exactly as they are written.
 linkage_ids <- function(frame, name, call) {
-  ids <- record_column(frame, name, call)
+  ids <- .subset2(frame, name)
+  check_plain_column(ids, name, call)
+  if (is.factor(ids) || inherits(ids, "integer64")) {
+    ids <- as.character(ids)
+  }
+  absent <- if (is.character(ids)) is.na(ids) | !nzchar(ids) else is.na(ids)
+  if (any(absent)) {
+    stop_cells("missing_id", "An ID is missing.", frame, name, which(absent), character(), call)
+  }
   if (is.double(ids) && any(abs(unclass(ids)) >= 2^53)) {
     stop_cells("id_type", "Some IDs are numbers with too many digits to be told apart.", frame,
                name, which(abs(unclass(ids)) >= 2^53), "Read the IDs again as text.", call)
   }
-  if (is.factor(ids)) as.character(ids) else ids
+  ids
 }
 
 check_distinct_pairs <- function(frame, first, second, records, call) {

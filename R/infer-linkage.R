@@ -7,7 +7,8 @@
 #' The probabilities are taken to be true, and a pair that is not given is never linked directly.
 #' So keep the unlikely pairs too: cutting them off loses real matches, which raises the estimate.
 #' Scores that are too low raise it too, scores that are too high lower it, and the interval shows
-#' neither.
+#' neither. Most matchers score each pair without regard to the others, and so are not quite right
+#' about rivals and chains. Compare the result with that from a few thresholds.
 #'
 #' @section How pairs become people:
 #' Every record starts as a person. The pairs are decided from the likeliest down, and ties in a

@@ -19,7 +19,7 @@ log-linear model beside it.
 \item Say how the lists were collected with \code{\link[=ctmc_mse]{ctmc_mse()}}, or use \code{\link[=loglinear_mse]{loglinear_mse()}}.
 \item Get the estimate and its interval from \code{\link[=average_models]{average_models()}} and \code{\link[=population_size]{population_size()}}.
 \item Check it with \code{\link[=holdout_check]{holdout_check()}}, and against single models with \code{\link[=select_model]{select_model()}},
-\code{\link[=bootstrap_size]{bootstrap_size()}}, \code{\link[=compare_models]{compare_models()}} and \code{\link[=size_sensitivity]{size_sensitivity()}}.
+\code{\link[=bootstrap_size]{bootstrap_size()}}, \code{\link[=compare_models]{compare_models()}}, \code{\link[=classical_sizes]{classical_sizes()}} and \code{\link[=size_sensitivity]{size_sensitivity()}}.
 \item Report it with \code{\link[=size_table]{size_table()}} and \code{\link[=methods_text]{methods_text()}}.
 }
 

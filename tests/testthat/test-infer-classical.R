@@ -123,7 +123,8 @@ test_that("many lists give the estimates of their frequencies", {
   table <- random_lists(13, 300)
   seen <- tabulate(rep(rowSums(table[1:13]), table$count), 13)
   fit <- glm(seen ~ poly(1:13, 2, raw = TRUE), poisson, offset = lchoose(13, 1:13))
-  expect_relative(rows_of(classical_sizes(table), "Mh Darroch"), sum(seen) + exp(coef(fit)[1]), 1e-6)
+  expect_relative(rows_of(classical_sizes(table), "Mh Darroch"),
+                  sum(seen) + exp(coef(fit)[1]), 1e-6)
 })
 
 test_that("repeat visits are read in every form, and their intervals cover", {

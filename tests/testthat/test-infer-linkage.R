@@ -80,7 +80,8 @@ test_that("a table depends on the seed and its position alone", {
   records <- records_of(rep(c("a", "b"), each = 3000))
   pairs <- data.frame(id1 = 1:2000, id2 = 3001:5000, probability = 0.5)
   draw <- function(n, seed, threads) {
-    withr::with_options(list(ctmcmse.threads = threads), draw_linkages(records, pairs, n, seed))[1:2]
+    withr::local_options(ctmcmse.threads = threads)
+    draw_linkages(records, pairs, n, seed)[1:2]
   }
   expect_identical(draw(2, 1, 1), draw(9, 1, 2))
   expect_false(identical(draw(2, 1, 1), draw(2, 2, 1)))

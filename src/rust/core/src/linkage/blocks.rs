@@ -34,7 +34,7 @@ pub struct Record {
     pub position: u32,
     pub list: u8,
     /// The same for the records of a list that pairs within it connect, which may be one person's.
-    pub kin: u32,
+    pub kin: Option<u32>,
     block: u32,
 }
 
@@ -65,14 +65,20 @@ impl Blocks {
         let (mut blocks, mut kin) = (Sets::default(), Sets::default());
         blocks.reset(records.lists.len());
         kin.reset(records.lists.len());
+        let mut has_kin = vec![false; records.lists.len()];
         for &ScoredPair { records: [a, b], probability } in pairs {
             blocks.join(a, b);
             if list(a) == list(b) && probability > 0.0 {
                 kin.join(a, b);
+                (has_kin[a as usize], has_kin[b as usize]) = (true, true);
             }
         }
-        let record =
-            |i| Record { position: i, list: list(i), kin: kin.root(i), block: blocks.root(i) };
+        let record = |i| Record {
+            position: i,
+            list: list(i),
+            kin: has_kin[i as usize].then(|| kin.root(i)),
+            block: blocks.root(i),
+        };
         let mut sorted: Vec<Record> = (0..records.lists.len() as u32).map(record).collect();
         sorted.sort_unstable_by_key(|record| (record.block, record.position));
         let mut places = vec![0; sorted.len()];

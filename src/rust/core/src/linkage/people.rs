@@ -16,8 +16,9 @@ const MOST_FAILURES: usize = 1000;
 
 #[derive(Default)]
 struct Person {
-    /// Each of their lists, with the kin of their records on it.
-    lists: Vec<(u8, u32)>,
+    /// The set of their lists, and the kin of those of their records that have any.
+    lists: u32,
+    kin: Vec<u32>,
     /// The other record and the chance of each pair that was not linked.
     failures: Vec<(u32, f64)>,
     /// The sum of those chances.
@@ -29,7 +30,8 @@ struct Person {
 impl Person {
     /// Whether the two are on one list by records that cannot be the same person's.
     fn excludes(&self, other: &Self) -> bool {
-        self.lists.iter().any(|a| other.lists.iter().any(|b| a.0 == b.0 && a.1 != b.1))
+        let shared_kin = self.kin.iter().filter(|kin| other.kin.contains(kin)).count();
+        (self.lists & other.lists).count_ones() as usize > shared_kin
     }
 
     fn fail(&mut self, record: u32, chance: f64) {
@@ -79,8 +81,9 @@ impl People {
         self.sets.reset(block.records.len());
         self.people.resize_with(self.people.len().max(block.records.len()), Person::default);
         for (person, record) in self.people.iter_mut().zip(block.records) {
-            person.lists.clear();
-            person.lists.push((record.list, record.kin));
+            person.lists = 1 << record.list;
+            person.kin.clear();
+            person.kin.extend(record.kin);
             person.failures.clear();
             (person.failed, person.weakest) = (0.0, 1.0);
         }
@@ -150,9 +153,10 @@ impl People {
         self.sets.join(kept, other);
         let gone = std::mem::take(&mut self.people[other as usize]);
         let person = &mut self.people[kept as usize];
-        for list in &gone.lists {
-            if !person.lists.contains(list) {
-                person.lists.push(*list);
+        person.lists |= gone.lists;
+        for kin in &gone.kin {
+            if !person.kin.contains(kin) {
+                person.kin.push(*kin);
             }
         }
         gone.failures.iter().for_each(|&(record, chance)| person.fail(record, chance));
