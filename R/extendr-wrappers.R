@@ -17,6 +17,8 @@ rs_resample <- function(setup, plan, job) .Call(wrap__rs_resample, setup, plan, 
 rs_average <- function(setup, plan, job) .Call(wrap__rs_average, setup, plan, job)
 rs_expected <- function(setup, draws, cells, job) .Call(wrap__rs_expected, setup, draws, cells, job)
 rs_convergence <- function(draws, rows, chains) .Call(wrap__rs_convergence, draws, rows, chains)
+rs_fit_each <- function(lists, models, job) .Call(wrap__rs_fit_each, lists, models, job)
+rs_draw_linkages <- function(records, pairs, draws, seed, job) .Call(wrap__rs_draw_linkages, records, pairs, draws, seed, job)
 rs_survey_text <- function(bytes) .Call(wrap__rs_survey_text, bytes)
 rs_split_text <- function(bytes, options) .Call(wrap__rs_split_text, bytes, options)
 rs_row_patterns <- function(columns) .Call(wrap__rs_row_patterns, columns)

@@ -14,6 +14,7 @@
 //! | `estimate` | its maximum, and whether that exists |
 //! | `inference` | what takes many fits: intervals, searches and bootstraps |
 //! | `posterior` | the average over models, by Markov chain Monte Carlo |
+//! | `linkage` | from records and scored pairs to tables; it uses only `numeric` |
 //!
 //! ```
 //! use ctmcmse_core::{Family, Problem, Process, Spec, Table, Watch};
@@ -31,6 +32,7 @@
 mod cells;
 mod estimate;
 mod inference;
+mod linkage;
 mod numeric;
 mod population;
 mod posterior;
@@ -41,11 +43,13 @@ pub use estimate::fit::{Fit, StratumFit};
 pub use estimate::parts::PartFit;
 pub use estimate::problem::Problem;
 pub use estimate::status::Status;
+pub use inference::batch::fit_each;
 pub use inference::bootstrap::{Replicate, Resampling};
 pub use inference::profile::Intervals;
 pub use inference::resample::Source;
 pub use inference::search::{Criterion, Direction, ModelCount, Search, Selection, Trial};
 pub use numeric::convergence::Convergence;
+pub use linkage::{Linkages, LinkedTable, Records, ScoredPair, draw_linkages};
 pub use numeric::matrix::Matrix;
 pub use numeric::normal::Normal;
 pub use numeric::watch::{Watch, with_threads};
