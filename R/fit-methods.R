@@ -1,7 +1,6 @@
 #' Methods for a fit
 #'
 #' The usual model methods, for results of [ctmc_mse()], [loglinear_mse()] and [select_model()].
-#' [AIC()] and [BIC()] work too.
 #'
 #' * `coef()` gives logs. A coefficient on a boundary is `-Inf` or `Inf`, and one that the data do
 #'   not determine is `NA`. With strata, a stratum's own coefficients are named as in `a[female]`.
@@ -9,6 +8,7 @@
 #'   0 for one that is fixed. `confint()` gives Wald intervals from it.
 #' * `logLik()` includes the factorials. Its `df` counts any infinite coefficient, and the size
 #'   unless the likelihood is conditional. `nobs()` is the number of people seen, which BIC uses.
+#' * `AIC()` and `BIC()` of several fits refuse those that [compare_models()] cannot rank.
 #' * `fitted()` and `residuals()` have a value for every cell that somebody can be seen in, empty
 #'   ones too, named by its history, such as `"10010"`. Expected counts sum to the number seen.
 #' * `predict()` gives the same for the rows of `newdata`. A row of zeros is the hidden cell.
@@ -29,7 +29,7 @@
 #' @param newdata A data frame with a 0/1 column for each list, and any strata and covariates.
 #' @param row.names,optional Not used.
 #' @param ... Passed to [population_size()] by `as.data.frame()`. For `update()`, the
-#'   arguments to change. Otherwise not used.
+#'   arguments to change. For `AIC()` and `BIC()`, more fits. Otherwise not used.
 #' @return What the generic usually returns.
 #' @name fit_methods
 #' @examples
@@ -78,6 +78,31 @@ chosen_limits <- function(limits, parm, level, call) {
 logLik.ctmcmse_fit <- function(object, ...) {
   result <- opened(object)$result
   structure(result$log_likelihood, df = result$df, nobs = sum(result$seen), class = "logLik")
+}
+
+#' @rdname fit_methods
+#' @param k The penalty for each parameter.
+#' @importFrom stats AIC
+#' @export
+AIC.ctmcmse_fit <- function(object, ..., k = 2) { # nolint: object_name_linter.
+  check_comparable(list(object, ...), environment())
+  NextMethod()
+}
+
+#' @rdname fit_methods
+#' @importFrom stats BIC
+#' @export
+BIC.ctmcmse_fit <- function(object, ...) { # nolint: object_name_linter.
+  check_comparable(list(object, ...), environment())
+  NextMethod()
+}
+
+check_comparable <- function(models, call) {
+  if (length(models) > 1) {
+    names(models) <- paste("Model", seq_along(models))
+    fits <- Filter(function(model) inherits(model, "ctmcmse_fit"), models)
+    check_same_data(lapply(fits, opened, call), call)
+  }
 }
 
 #' @rdname fit_methods

@@ -15,16 +15,14 @@ predict_people <- function(fit, newdata, type, call) {
   if (!is.data.frame(newdata) || nrow(newdata) == 0) {
     stop_argument("newdata", "a data frame with at least one row", call)
   }
-  frame <- as_plain_frame(newdata, call)
   lists <- fit$setup$table$lists
+  frame <- with_typed_names(as_plain_frame(newdata, call),
+                            c(lists, names(fit$setup$table$strata), names(covariates$data)))
   # With no lists, a row stands for the cell of those on none.
   frame[if (!any(lists %in% names(frame))) lists] <- 0L
   check_columns_exist(names(covariates$data), names(frame), call)
   cells <- locate_rows(fit, frame, call)
-  data <- plain_frame(lapply(frame[names(covariates$data)], tidy_stratum), names(covariates$data))
-  check_complete(data, rep(1, nrow(data)), call)
-  chances <- person_chances(fit, cells$stratum, cells$pattern,
-                            covariate_matrix(covariates$models, data, call))
+  chances <- person_chances(fit, cells$stratum, cells$pattern, new_design(covariates, frame, call))
   stats::setNames(if (type == "probability") chances[, 1] else chances[, 1] / (1 - chances[, 2]),
                   cell_names(fit, cells))
 }

@@ -10,7 +10,7 @@ new_grouping <- function(setup, by, call) {
   if (is.null(by)) {
     return(grouping_of(stratum, stratum, strata, setup$covariates$part))
   }
-  values <- group_values(unit_data(setup, stratum), by, call)
+  values <- group_values(unit_data(setup, stratum), by, call, people_in_rows(setup))
   group <- combine_ranks(values)
   check_strata_limit(max(group), names(values), call)
   first <- match(seq_len(max(group)), group)
@@ -62,6 +62,12 @@ unit_data <- function(setup, stratum) {
   plain_frame(as.list(columns), as.character(names(columns)), length(stratum))
 }
 
+# The number seen in each row of `unit_data()`.
+people_in_rows <- function(setup) {
+  entries <- setup$covariates %||% list(count = setup$table$count, row = setup$table$stratum)
+  rowsum(entries$count, entries$row)[, 1]
+}
+
 group_formula <- function(by, call) {
   if (is_name_vector(by) && length(by) > 0) {
     by <- new_formula(call("~", chain_calls("+", by)))
@@ -72,20 +78,17 @@ group_formula <- function(by, call) {
   by
 }
 
-group_values <- function(data, by, call) {
+group_values <- function(data, by, call, count = rep(1, nrow(data))) {
   by <- group_formula(by, call)
-  unknown <- setdiff(all.vars(by), names(data))
-  is_constant <- function(name) {
-    name != deparse1(by[[2]]) && is.numeric(get0(name, environment(by) %||% globalenv()))
-  }
-  if (!any(all.vars(by) %in% names(data)) || !all(vapply(unknown, is_constant, TRUE))) {
+  unknown <- union(lacking_columns(by, data), undefined_names(by, data))
+  if (length(unknown) > 0) {
     stop_ctmcmse("unknown_column", c(
       paste0("`by` names ", name_all(unknown), ", which the fit has as no stratum or covariate."),
       i = if (length(data) > 0) paste0("It has ", name_all(names(data)), "."),
       i = "Add it to the fit's `by` or `covariates`."
     ), call = call)
   }
-  values <- from_formula(stats::model.frame(by, data, na.action = stats::na.pass), call)
+  values <- frame_as_people(by, data, count, call)
   if (anyNA(values) || !all(vapply(values, is_plain_column, TRUE))) {
     stop_argument("by", "a formula that puts everybody in one group", call)
   }

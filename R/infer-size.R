@@ -156,7 +156,8 @@ size_moments <- function(fit, grouping = new_grouping(fit$setup, NULL, NULL)) {
     whole <- partial_sums(new_grouping(fit$setup, NULL, NULL), fit, !is.null(grouping$whole))
     variance[length(sets)] <- utils::tail(size_moments(fit, whole)$se, 1)^2
   }
-  status <- set_statuses(fit$result$status[grouping$stratum], sets)
+  spared <- is.finite(units$hidden) & !is.finite(fit$result$hidden[grouping$stratum])
+  status <- set_statuses(replace(fit$result$status[grouping$stratum], spared, "boundary"), sets)
   list(observed = sums[, 1], hidden = hidden, estimate = sums[, 1] + hidden, se = sqrt(variance),
        status = replace(status, hidden %in% Inf, "unbounded"))
 }
@@ -176,7 +177,10 @@ unit_moments <- function(fit, grouping) {
     fit$setup$covariates$part <- grouping$part
     parts <- setup_job(rs_fit, fit$setup, fit$result$theta, label = "Summing")$parts
   }
-  list(seen = parts$seen, hidden = ifelse(is.finite(hidden) & hidden > 0, parts$hidden, hidden),
+  # A stratum may owe its lack of a size to some of its parts, and leave the others theirs.
+  own <- is.finite(hidden) & hidden > 0 | fit$result$status[grouping$stratum] %in% statuses[3:4] &
+    grouping$stratum %in% grouping$stratum[!is.finite(parts$hidden)]
+  list(seen = parts$seen, hidden = ifelse(own, parts$hidden, hidden),
        links = matrix(parts$link, length(hidden), nrow(shared_covariance(fit)), byrow = TRUE),
        own = parts$hidden + parts$squares + parts$within)
 }

@@ -1,18 +1,24 @@
 # From a path to a file that can be read: what kind it is, and what an archive holds.
 
 file_signatures <- c(
-  zip = "504b0304", xls = "d0cf11e0", packed = "1f8b", packed = "425a68..314159",
-  packed = "fd377a585a00", sav = "24464c3[23]", dta = "3c73746174615f64",
-  dta = "(6e|7[123])0[12]0100",
-  rds = "580a0000", rdata = "524458", parquet = "50415231"
+  zip = "504b0304", xls = "d0cf11e0", gzip = "1f8b", bzip2 = "425a68..(314159|177245)",
+  xz = "fd377a585a00", sav = "24464c3[23]40282329", dta = "3c73746174615f64",
+  dta = "(6e|7[123])0[12]0100", rds = "580a0000", rdata = "5244583[23]0a580a00",
+  parquet = "50415231"
 )
+archive_formats <- c("zip", "gzip", "bzip2", "xz")
 
 # Told from the contents, whatever the name.
 file_format <- function(path, call) {
-  start <- paste(with_connection(file(path, "rb", raw = TRUE), readBin, "raw", 8), collapse = "")
+  start <- paste(bytes_at(path, 0, min(8, file.size(path)), call), collapse = "")
   format <- c(names(file_signatures)[vapply(paste0("^", file_signatures), grepl, TRUE, start)],
               "text")[1]
-  if (format == "zip" && "xl/workbook.xml" %in% archive_members(path, call)$Name) "xlsx" else format
+  # A header may start as Parquet does, but Parquet ends that way too, unless it is cut short.
+  if (format == "parquet" && !startsWith(start, "5041523115") &&
+        !identical(bytes_at(path, file.size(path) - 4, 4, call), charToRaw("PAR1"))) {
+    return("text")
+  }
+  if (format == "zip" && "xl/workbook.xml" %in% archive_members(path, call)$name) "xlsx" else format
 }
 
 with_connection <- function(connection, use, ...) {
@@ -28,77 +34,93 @@ unpacked_file <- function(path, member, folder, call) {
     stop_ctmcmse("argument", "`member` is for a zip archive.", call = call)
   }
   for (depth in 1:2) {
-    if (file$format == "zip") {
-      file$name <- choose_member(file$path, member, call)
-      source <- unz(file$path, file$name)
-    } else if (file$format == "packed") {
-      file$name <- sub("[.](gz|bz2|xz)$", "", file$name, ignore.case = TRUE)
-      source <- gzfile(file$path)
-    } else {
-      break
-    }
+    if (!file$format %in% archive_formats) break
     dir.create(folder, showWarnings = FALSE)
-    file$path <- unpack(source, file.path(folder, depth), call)
-    file$format <- file_format(file$path, call)
+    target <- file.path(folder, depth)
+    if (file$format == "zip") {
+      chosen <- choose_member(file$path, member, call)
+      file$name <- chosen$name
+      unpack_member(file$path, chosen, target, call)
+    } else {
+      file$name <- sub("[.](gz|bz2|xz)$", "", file$name, ignore.case = TRUE)
+      if (file$format == "xz") unpack_xz(file$path, target, call) else
+        unpack(file$path, target, file$format, call)
+    }
+    file[c("path", "format")] <- list(target, file_format(target, call))
   }
-  if (file$format %in% c("zip", "packed")) {
+  if (file$format %in% archive_formats) {
     stop_ctmcmse("file_format", "The file is an archive within archives. Unpack it first.",
                  call = call)
   }
   file
 }
 
+stop_damaged <- function(reason, call) {
+  stop_ctmcmse("file_format", c(
+    "The archive or workbook is damaged or cut short.", x = reason,
+    i = "Reading a part of it would lose people. Copy or download it again."
+  ), call = call)
+}
+
 from_archive <- function(expr, call) {
-  refuse <- function(condition) {
-    stop_ctmcmse("file_format", c(
-      "The file cannot be read as an archive or an Excel workbook.",
-      i = "It may be damaged, cut short, or protected by a password."
-    ), parent = condition, call = call)
-  }
   result <- tryCatch(list(expr), error = identity, warning = identity)
-  if (inherits(result, "condition")) refuse(result) else result[[1]]
+  if (inherits(result, "condition")) stop_damaged(conditionMessage(result), call) else result[[1]]
 }
 
-archive_members <- function(path, call) {
-  from_archive(utils::unzip(path, list = TRUE), call)
-}
-
+# A row of `archive_members()`.
 choose_member <- function(path, member, call) {
   members <- archive_members(path, call)
-  files <- members$Name[!grepl("/$|^__MACOSX/|(^|/)[.]", members$Name)]
+  members <- members[!grepl("/$|^__MACOSX/|(^|/)[.][^/]", members$name), ]
+  files <- members$name
   if (all(c("mimetype", "content.xml") %in% files)) {
     stop_ctmcmse("file_format", "The file is an OpenDocument sheet. Save it as CSV or xlsx.",
                  call = call)
   }
-  notes <- grepl("[.](pdf|docx?|md|html?)$|^(readme|licen[cs]e)", tolower(basename(files)))
-  chosen <-
-    if (is.null(member)) files[!notes] else files[member == files | member == basename(files)]
+  base <- sub(".*/", "", files)
+  chosen <- if (is.null(member)) {
+    which(!grepl("[.](pdf|docx?|md|html?)$|^(readme|licen[cs]e)", tolower(base)))
+  } else {
+    named <- function(fold) which(fold(member) == fold(files) | fold(member) == fold(base))
+    if (length(named(identity)) > 0) named(identity) else named(caseless)
+  }
   if (length(chosen) != 1) {
     stop_ctmcmse("archive_member", c(
       paste0("The archive holds ", if (length(files) > 0) name_all(files) else "no file", "."),
       i = "Say which to read with `member`."
     ), call = call)
   }
-  check_file_limit(members$Length[match(chosen, members$Name)], call)
   if (is.null(member) && length(files) > 1) {
-    note_assumed("Only ", backtick(chosen), " was read from the archive.")
+    note_assumed("Only ", backtick(files[chosen]), " was read from the archive.")
   }
-  chosen
+  members[chosen, ]
 }
 
-# An archive can understate its size, so the bytes are counted as they come.
-unpack <- function(source, path, call) {
+# The number of `bytes` that came, and their `checksum`.
+unpack <- function(path, target, method, call, start = 0, length = file.size(path)) {
+  packed <- list(method = unname(method), start = start, length = length,
+                 most = table_limits$file_bytes)
+  unpacked <- core_job(rs_unpack, enc2utf8(path), enc2utf8(target), packed, label = "Unpacking",
+                       size = length, parallel = FALSE)
+  check_file_limit(unpacked$bytes, call, "over ")
+  if (nzchar(unpacked$fault)) {
+    stop_damaged(paste0("Unpacking it failed: ", unpacked$fault, "."), call)
+  }
+  unpacked
+}
+
+# Of this format alone, R reports any damage.
+unpack_xz <- function(path, target, call) {
+  source <- xzfile(path)
   on.exit(close(source))
   from_archive(open(source, "rb"), call)
-  with_connection(file(path, "wb"), function(target) {
+  with_connection(file(target, "wb"), function(connection) {
     total <- 0
     while (length(block <- from_archive(readBin(source, "raw", 2^22), call)) > 0) {
       total <- total + length(block)
       check_file_limit(total, call, "over ")
-      writeBin(block, target)
+      writeBin(block, connection)
     }
   })
-  path
 }
 
 check_file_limit <- function(bytes, call, about = "") {

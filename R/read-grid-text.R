@@ -68,7 +68,7 @@ detect_separator <- function(bytes, skip) {
   names(separator_names)[best]
 }
 
-# The package secr puts the names of the columns in a comment above the records.
+# The names of the columns may be in a comment above the records.
 commented_header <- function(bytes, skip) {
   first <- split_text(bytes, "", skip, 1)
   if (length(first$lines) == 0 || first$lines > 200 || is_id_name(first$columns[[1]]$values[1])) {
@@ -96,6 +96,7 @@ label_columns <- function(bytes, sep, skip, given, header) {
   names <- vapply(cells, `[`, "", row)
   body <- lapply(cells, `[`, -seq_len(row))
   wide <- sum(vapply(body, is_list_like, TRUE)) > 1 && !any(is_source_name(names))
-  is_label <- is_id_name(names) & !names %in% unlist(given) | names == "" & seq_along(names) == 1
+  is_label <- is_id_name(names) & !caseless(names) %in% caseless(unlist(given)) |
+    names == "" & seq_along(names) == 1
   which(wide & is_label & vapply(body, anyDuplicated, 0L) == 0L)
 }

@@ -13,9 +13,8 @@ workbook_parts <- function(path, format, sheets, call) {
 
 xlsx_parts <- function(path, call) {
   members <- archive_members(path, call)
-  check_file_limit(sum(members$Length), call)
   part <- function(name) {
-    size <- members$Length[match(name, members$Name)]
+    size <- members$size[match(name, members$name)]
     from_archive(rawToChar(with_connection(unz(path, name, "rb"), readBin, "raw", size)), call)
   }
   sheets <- xml_matches(part("xl/workbook.xml"), "sheet\\s[^>]*>")
@@ -94,8 +93,8 @@ column_letters <- function(columns) {
 # begins last before it, or to every sheet if their beginnings cannot be told.
 xls_parts <- function(bytes, sheets) {
   at <- function(starts, offset, size = 1) {
-    part <- function(i) as.numeric(bytes[starts + offset + i]) * 256^i
-    Reduce(`+`, lapply(seq_len(size) - 1, part))
+    numbers <- numbers_at(bytes, starts + offset - 1, size)
+    replace(numbers, is.na(numbers), 0)
   }
   find <- function(...) grepRaw(as.raw(c(...)), bytes, fixed = TRUE, all = TRUE)
   heads <- find(0x85, 0)

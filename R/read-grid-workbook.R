@@ -3,7 +3,7 @@
 read_excel_grid <- function(path, format, sheet, call) {
   check_suggested("readxl", "to read Excel files", call)
   if (format == "xlsx") {
-    check_file_limit(sum(archive_members(path, call)$Length), call)
+    check_workbook_intact(path, call)
   }
   path <- with_extension(path, format)
   on.exit(if (isTRUE(attr(path, "copy"))) unlink(path))
@@ -16,10 +16,41 @@ read_excel_grid <- function(path, format, sheet, call) {
                  ". Choose another with `sheet`.")
   }
   marks <- parts$marks(match(name, sheets))
-  cells <- lapply(read_sheet(path, name, NA, call), clean_cells)
+  cells <- with_dates(lapply(read_sheet(path, name, NA, call), clean_cells), path, name, call)
   grid <- list(cells = cells, number = seq_len(max(0, lengths(cells))), unit = "row",
                thousands = thousands_rule())
   fill_merged(mark_errors(grid, marks), marks$merged)
+}
+
+check_workbook_intact <- function(path, call) {
+  members <- archive_members(path, call)
+  check_file_limit(sum(members$size), call)
+  for (i in which(members$size > 0)) {
+    unpack_member(path, members[i, ], "", call)
+  }
+}
+
+# As text, a date is its day number, and Excel makes a date of a range such as 1-4. So the columns
+# that hold a number as large as a day since 1927 are read again, to write their dates as dates.
+with_dates <- function(cells, path, name, call) {
+  suspect <- which(vapply(cells, function(x) any(grepl("^[0-9]{5}([.]|$)", unique(x))), TRUE))
+  for (block in split(suspect, cumsum(diff(c(-9, suspect)) > 8))) {
+    limits <- readxl::cell_limits(c(1, min(block)), c(length(cells[[1]]), max(block)))
+    typed <- from_workbook(suppressWarnings(readxl::read_excel(
+      path, name, range = limits, col_names = FALSE, col_types = "list", progress = FALSE,
+      .name_repair = "minimal"
+    )), call)
+    for (j in block) {
+      column <- typed[[j - min(block) + 1]]
+      rows <- which(vapply(column, is.object, TRUE))
+      seconds <- round(as.numeric(unlist(column[rows])))
+      if (any(seconds > (1e4 - 25569) * 86400, na.rm = TRUE)) {
+        form <- if (any(seconds %% 86400 > 0, na.rm = TRUE)) "%Y-%m-%d %H:%M:%S" else "%Y-%m-%d"
+        cells[[j]][rows] <- ifelse(is.na(seconds), "#VALUE!", format(.POSIXct(seconds, "UTC"), form))
+      }
+    }
+  }
+  cells
 }
 
 mark_errors <- function(grid, marks) {

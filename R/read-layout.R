@@ -16,6 +16,7 @@ lay_out_grid <- function(grid, skip, given, call) {
   if (isTRUE(grid$headless)) {
     grid$names <- headless_names(grid$cells, given, call)
   }
+  grid$names <- spelt_as_typed(grid$names, typed_names(given))
   frame <- plain_frame(lapply(grid$cells, type_cells), grid$names, length(grid$number))
   attr(frame, "origin") <- list(
     unit = grid$unit, number = grid$number, times = grid$times, thousands = grid$thousands,
@@ -75,6 +76,14 @@ drop_footnotes <- function(grid) {
   rows <- last
   while (rows > max(0, last - 50) && is_footnote(grid_row(grid, rows), grid, rows)) {
     rows <- rows - 1L
+  }
+  # The longest column of IDs or titles runs on alone, up to a gap or a row that says it is a note.
+  if (rows < last && are_id_columns(grid$cells[nzchar(grid$names)], grid$names[nzchar(grid$names)])) {
+    is_note <- function(row) {
+      any(grepl("^([*]|(notes?|sources?|footnotes?) ?:)", tolower(grid_row(grid, row)))) ||
+        row > 1 && grid$number[row] > grid$number[row - 1] + 1
+    }
+    rows <- Find(is_note, (rows + 1L):last, nomatch = last + 1L) - 1L
   }
   if (rows == last) {
     return(grid)

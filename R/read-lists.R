@@ -13,11 +13,13 @@
 #'   arrow.
 #' * MARK's `.inp` files. If the records have several counts, name them with `groups`; name any
 #'   covariates with `covariates`. A negative count is a loss on capture, and counts as seen.
-#' * The capture files of secr, with the names of the columns in a comment. Occasions are the lists.
+#' * The capture files of secr, known by a comment such as `# Session ID Occasion Detector`. As
+#'   there, `#` starts a comment anywhere, an ID holds within its session, and an animal has the
+#'   first value of each covariate. The occasions are the lists, but for any with no capture.
 #' * Any of these in a `.zip`, `.gz`, `.bz2` or `.xz` archive. The kind of file is told from its
-#'   contents, not its name.
-#' * One row per person, counts by pattern, histories or long data, with the values and column
-#'   names that [list_counts()] describes. Histories keep their leading zeros.
+#'   contents, not its name. An archive that is cut short or fails its checksum is an error.
+#' * One row per person, counts by pattern, histories, long data, joined names or a column of IDs
+#'   for each list, as [list_counts()] describes them. Histories keep their leading zeros.
 #' * Titles above the header, notes below the table, empty rows and columns, and the row numbers
 #'   that [utils::write.csv()] adds are left out. With no header, columns become `c1`, `c2` and so
 #'   on; beside histories they are taken for the `id` and the `count` where that is clear, and are
@@ -27,8 +29,8 @@
 #'   separated by semicolons, and a comma in any other. A count that could be read in two ways is
 #'   an error until you set `thousands`.
 #'
-#' Dates in a workbook are read as Excel's day numbers. Errors give the line of the file or
-#' the row of the sheet.
+#' Dates are read as dates. One among the counts is an error, since a spreadsheet makes a date of a
+#' range such as 1-4. Errors give the line of the file or the row of the sheet.
 #'
 #' @section Limits:
 #' A file may be up to 500 MB, which for a workbook or an archive is its size when unpacked. A
@@ -105,7 +107,12 @@ table_of_file <- function(file, options, given, call) {
     return(table_of_frame(read_stored(file, options$encoding, call), given, call))
   }
   bytes <- if (file$format == "text") decode_file(file$path, options$encoding, call)
-  if (file$format == "text" && is.null(options$sep) && is_mark_text(bytes, file$name)) {
+  secr <- if (file$format == "text") secr_header(bytes)
+  if (!is.null(secr)) {
+    layout <- list(frame = read_secr(bytes, secr, options, given, call))
+    given <- utils::modifyList(list(id = names(layout$frame)[2], source = names(layout$frame)[3],
+                                    seen = FALSE), Filter(Negate(is.null), given))
+  } else if (file$format == "text" && is.null(options$sep) && is_mark_text(bytes, file$name)) {
     layout <- list(frame = read_mark(bytes, given, call))
     given$history <- "history"
     given$groups <- if (length(given$groups) > 1) given$groups

@@ -3,7 +3,8 @@
 # A setup's `covariates` has a row of `x` and of `data` for each distinct kind of person, sorted by
 # `stratum`, and an entry (`row`, `pattern`, `count`) for each cell that such people are in. The
 # core works with the columns of `x` less their `centre`, over their `scale`. Each row's `part` says
-# which of its stratum's sizes it adds to. `models` rebuild `x` for new data.
+# which of its stratum's sizes it adds to. `models` rebuild the user's columns for new data. If there
+# is a `shear`, `x` is those columns times that matrix.
 
 # As in src/rust/src/terms.rs. The mask is 0 for one coefficient on all lists.
 covariate_code <- function(mask, column) as.integer(-(2^20 * column + mask))
@@ -31,20 +32,6 @@ covariate_formulas <- function(covariates, call) {
   covariates
 }
 
-# The columns that the formulas use. Any other name must be a constant, such as a number of knots.
-covariate_variables <- function(formulas, frame, call) {
-  unique(unlist(lapply(formulas, function(formula) {
-    names <- all.vars(formula)
-    is_constant <- function(name) {
-      value <- get0(name, environment(formula) %||% globalenv())
-      !is.null(value) && !is.function(value) && NROW(value) < nrow(frame) && !is.name(formula[[2]])
-    }
-    others <- setdiff(names, names(frame))
-    check_columns_exist(others[!vapply(others, is_constant, TRUE)], names(frame), call)
-    setdiff(names, others)
-  })))
-}
-
 add_covariates <- function(setup, formulas, call) {
   people <- setup$table$people
   setup$table$people <- NULL
@@ -55,10 +42,11 @@ add_covariates <- function(setup, formulas, call) {
       i = "For groups, `by` with `common = \"interactions\"` gives the same model."
     ), call = call)
   }
-  data <- if (!is.null(people)) people$data[people$row, , drop = FALSE]
+  data <- if (!is.null(people)) typed_covariates(people, formulas, call)
   check_complete(data, people$count, call)
-  models <- lapply(formulas, covariate_model, data = droplevels(data), call = call)
-  x <- covariate_matrix(models, data, call)
+  design <- covariate_design(formulas, data, people$count, call)
+  models <- design$models
+  x <- design$x
   codes <- unlist(lapply(seq_along(models), function(i) {
     masks <- covariate_targets(names(formulas)[i], setup, call)
     covariate_code(rep(masks, each = length(models[[i]]$columns)),
@@ -68,7 +56,18 @@ add_covariates <- function(setup, formulas, call) {
   setup$forced <- union(setup$forced, acted_on[is_interaction(acted_on)])
   setup$terms <- sort_terms(c(setup$terms, setup$forced, check_term_limit(codes, call)))
   setup$covariates <- c(distinct_people(people, data, x), list(models = unname(models)))
-  standardise(setup)
+  offsets <- unique(codes[colnames(x)[covariate_column(codes)] %in% design$offsets])
+  hold_terms(setup, offsets, rep(1, length(offsets)), call)
+}
+
+# Text that holds numbers or dates becomes those, unless the formulas only ever treat it as text.
+typed_covariates <- function(people, formulas, call) {
+  data <- frame_rows(people$data, people$row)
+  for (name in intersect(names(data), unlist(lapply(formulas, names_as_values)))) {
+    data[[name]] <- typed_covariate(data, name, call)
+  }
+  warn_similar_labels(data[setdiff(names(data), unlist(lapply(formulas, recoded_names)))])
+  data
 }
 
 check_complete <- function(data, count, call) {
@@ -105,52 +104,6 @@ covariate_targets <- function(name, setup, call) {
   code
 }
 
-from_formula <- function(expr, call) {
-  tryCatch(expr, error = function(error) {
-    stop_ctmcmse("covariates", "The covariates cannot be computed.", parent = error, call = call)
-  })
-}
-
-# What `predict()` needs to make the same columns again. The main effects are the intercept.
-covariate_model <- function(formula, data, call) {
-  if (!is.null(attr(stats::terms(formula), "offset"))) {
-    stop_argument("covariates", "without an offset. Hold a coefficient with `fixed`", call)
-  }
-  from_formula({
-    frame <- stats::model.frame(formula, data, na.action = stats::na.pass)
-    terms <- stats::terms(frame)
-    attr(terms, "intercept") <- 1L
-    levels <- stats::.getXlevels(terms, frame)
-    top <- stats::model.frame(terms, data[seq_len(min(nrow(data), 2)), , drop = FALSE],
-                              xlev = levels, na.action = stats::na.pass)
-    x <- stats::model.matrix(terms, if (length(levels) > 0) frame else top)
-    list(terms = terms, levels = levels, contrasts = attr(x, "contrasts"),
-         columns = colnames(x)[-1])
-  }, call)
-}
-
-covariate_matrix <- function(models, data, call) {
-  row.names(data) <- NULL
-  x <- do.call(cbind, lapply(unname(models), function(model) {
-    from_formula({
-      data[] <- lapply(data, function(x) `attr<-`(x, "contrasts", NULL))
-      frame <- stats::model.frame(model$terms, data, xlev = model$levels,
-                                  na.action = stats::na.pass)
-      stats::model.matrix(model$terms, frame, model$contrasts)[, -1, drop = FALSE]
-    }, call)
-  }))
-  dimnames(x) <- list(NULL, colnames(x))
-  x <- x[, !duplicated(colnames(x)), drop = FALSE]
-  if (!all(is.finite(x))) {
-    faulty <- !is.finite(x)
-    stop_ctmcmse("covariates", paste0(
-      name_all(colnames(x)[colSums(faulty) > 0]), " is not a finite number in ",
-      count_of(sum(rowSums(faulty) > 0), "row"), "."
-    ), call = call)
-  }
-  x
-}
-
 distinct_people <- function(people, data, x) {
   keys <- c(list(people$stratum),
             unname(lapply(data, function(x) if (is.object(x)) xtfrm(x) else x)))
@@ -165,58 +118,4 @@ distinct_people <- function(people, data, x) {
     row = cumsum(new_row)[new_entry], pattern = people$pattern[order[new_entry]],
     count = diff(c(0, cumsum(people$count[order])[c(new_entry[-1], TRUE)]))
   )
-}
-
-# The solver and the priors need columns of about unit size. Indicators stay as they are, so that an
-# empty level is one infinite coefficient. A column is centred only if what it acts on can follow.
-standardise <- function(setup) {
-  x <- setup$covariates$x
-  if (is.null(x)) {
-    return(setup)
-  }
-  plain <- apply(x, 2, function(column) all(column %in% -1:1))
-  codes <- setup$terms[is_covariate(setup$terms)]
-  is_stuck <- function(code) {
-    moved <- moved_terms(setup, code)
-    length(moved) == 0 || any(moved %in% setup$fixed_terms)
-  }
-  stuck <- seq_len(ncol(x)) %in% covariate_column(codes[vapply(codes, is_stuck, TRUE)])
-  centre <- ifelse(plain | stuck, 0, colMeans(x))
-  scale <- vapply(seq_len(ncol(x)), function(j) sqrt(mean((x[, j] - centre[j])^2)), 0)
-  setup$covariates$centre <- unname(centre)
-  setup$covariates$scale <- unname(ifelse(plain | scale == 0, 1, scale))
-  setup
-}
-
-# The terms that take up a shift in a covariate's column.
-moved_terms <- function(setup, code) {
-  mask <- covariate_mask(code)
-  terms <- setup$terms
-  effects <- terms[is_class_effect(terms)]
-  if (mask == 0L) {
-    return(c(terms[terms %in% c(list_bits, equal_rates_term)], effects))
-  }
-  c(terms[terms == mask], effects[(-3000L - effects) %% 32L %in% match(mask, list_bits)])
-}
-
-# The core's result, with coefficients and covariances for the columns as the user gave them.
-unstandardise <- function(result, setup) {
-  size <- length(setup$terms) + 1
-  map <- diag(size)
-  for (i in which(is_covariate(setup$terms))) {
-    j <- covariate_column(setup$terms[i])
-    map[i, i] <- 1 / setup$covariates$scale[j]
-    map[match(moved_terms(setup, setup$terms[i]), setup$terms), i] <-
-      -setup$covariates$centre[j] * map[i, i]
-  }
-  acts <- function(i, values) sum((map[i, -size] * values)[map[i, -size] != 0])
-  values <- apply(matrix(result$coefficients, size - 1), 2, function(values) {
-    vapply(seq_along(values), acts, 0, values)
-  })
-  result$coefficients <- replace(c(values), is.nan(values), NA)
-  result$within <- c(apply(matrix(result$within, size^2), 2, function(within) {
-    map %*% matrix(within, size) %*% t(map)
-  }))
-  result$link <- c(map %*% matrix(result$link, size))
-  result
 }

@@ -18,6 +18,9 @@ read_formula <- function(formula, frame, strata, call) {
   side <- formula[[length(formula)]]
   named <- all.vars(side)
   check_known_columns(named[named != "."], present, call)
+  if (is.null(roles$lists) && "." %in% named) {
+    dot <- dot[!dot %in% constant_columns(frame, dot, count, named)]
+  }
   lists <- main_effects(side, dot, call, named)
   check_list_limit(length(lists), call)
   if (!is.null(roles$lists) && length(present) > length(dot) + length(count)) {

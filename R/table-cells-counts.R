@@ -36,6 +36,9 @@ count_cells <- function(name, frame, call) {
   rows <- which(is.na(cells$lower) & !is_missing_cell(x))
   if (length(rows) > 0) {
     ranges <- parse_ranges(x[rows], rule, prints_zero = 0 %in% cells$lower)
+    limits <- attr(frame, "origin")$suppressed
+    marked <- which(is_suppression_mark(x[rows]) & !is.null(limits))
+    ranges[marked, ] <- rep(limits %||% numeric(), each = length(marked))
     if (anyNA(ranges)) {
       stop_count_text(frame, name, rows[!stats::complete.cases(ranges)], call)
     }
@@ -47,7 +50,7 @@ count_cells <- function(name, frame, call) {
 
 # A matrix of the limits of cells such as "<5", "1-4" and ">=100", with NA for any other text.
 parse_ranges <- function(cells, rule, prints_zero) {
-  text <- gsub("\u2264", "<=", gsub("\u2265", ">=", fold_text(cells)))
+  text <- gsub("\u2264", "<=", gsub("\u2265", ">=", plain_digits(fold_text(cells))))
   text <- sub("^(less than|fewer than|under) ", "<", sub("^(more than|over) ", ">", text))
   text <- sub("^(.*?) ?(\\+|or more)$", ">=\\1", sub("^(.*) or (less|fewer)$", "<=\\1", text))
   text <- sub("(?<=[0-9]) ?(-|\u2013|\u2014|\u2212|to) ?(?=[0-9])", "~", text, perl = TRUE)
@@ -111,6 +114,12 @@ check_counts <- function(x, frame, name, pattern, call) {
   round(x)
 }
 
+# What official tables print in place of a small count.
+is_suppression_mark <- function(x) {
+  words <- "supp.*|redact.*|withheld|masked|censored|confidential|hidden|[cdsx]|n[./]?p[.]?|dsh"
+  grepl(paste0("^[[(<]?(", words, "|[*^\u2020\u2021]+)[])>]?$"), fold_text(x))
+}
+
 stop_count_text <- function(frame, name, rows, call) {
   check_no_error_cells(frame, name, call)
   text <- fold_text(.subset2(frame, name)[rows[1]])
@@ -120,11 +129,20 @@ stop_count_text <- function(frame, name, rows, call) {
       "That is an argument of `read_lists()` and `list_counts()`."
     ), call)
   }
-  suppressed <- "^[<>\u2264\u2265~]|[*]|^[0-9]+ ?(-|\u2013|to) ?[0-9]+$|^\\[?[cx]\\]?$|^supp"
-  if (grepl(suppressed, text)) {
+  if (is_suppression_mark(text) || grepl("^[<>\u2264\u2265~]|[*]", text) ||
+        grepl("^[0-9]+ ?(-|\u2013|to) ?[0-9]+$", text)) {
     stop_cells("suppressed_count", "A count has been suppressed.", frame, name, rows, c(
       "Small overlaps weigh heavily in the estimate, so no value is assumed.",
-      "Write the limits that the table's notes give, as in \"<5\", \"1-4\" or \">=100\"."
+      "Write the limits that the table's notes give, as in \"<5\", \"1-4\" or \">=100\".",
+      if (is_suppression_mark(text)) {
+        "Or give them to `read_lists()` or `list_counts()`, as in `suppressed = c(1, 4)`."
+      }
+    ), call)
+  }
+  if (is_date_like(text)) {
+    stop_cells("date_as_count", "A count is a date.", frame, name, rows, c(
+      "A spreadsheet turns a range such as 1-4 into a date.",
+      "Format the cell as text and type it again, or write \"1 to 4\"."
     ), call)
   }
   hint <- "Write the number of people in digits, and 0 for nobody."
@@ -138,7 +156,8 @@ is_count_like <- function(x) {
   }
   numbers <- count_numbers(x)
   known <- numbers[!is.na(numbers)]
-  ranges <- if (is_text(x)) sum(grepl("^ *[<\u2264]", x) & any(!is.na(numbers))) else 0
+  hidden <- function(text) grepl("^ *[<\u2264]", text) | is_suppression_mark(text)
+  ranges <- if (is_text(x) && length(known) > 0) sum(by_distinct(x, hidden)) else 0
   length(known) + ranges > length(x) / 2 && all(known >= 0 & known == trunc(known)) &&
     any(known > 1)
 }

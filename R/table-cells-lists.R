@@ -39,6 +39,10 @@ is_plain_column <- function(x) {
 }
 
 check_plain_column <- function(x, name, call) {
+  if (inherits(x, "integer64")) {
+    # Without its methods, the bits of such a number would be read as those of a double.
+    check_suggested("bit64", "to read 64-bit numbers", call)
+  }
   if (!is_plain_column(x)) {
     stop_ctmcmse("column_type", c(
       paste0("Column ", backtick(name), " must hold one number, logical or text per row."),
@@ -80,7 +84,7 @@ no_words <- c(
 
 # `words` are all the distinct values of a column: a blank means "no" only beside marks.
 decode_words <- function(words) {
-  words <- sub("^([01])([.,]0+)?(e[-+]?0+)?$", "\\1", fold_text(words))
+  words <- sub("^([01])([.,]0+)?(e[-+]?0+)?$", "\\1", plain_digits(fold_text(words)))
   blank <- is_blank(words) | words == "na"
   if (!all(blank) && all(blank | words %in% list_marks)) {
     return(as.integer(!blank))
@@ -181,7 +185,8 @@ as_numbers <- function(x) {
     x <- labelled_codes(x)
   }
   if (is_text(x)) {
-    return(by_distinct(x, function(text) suppressWarnings(as.numeric(clean_text(text)))))
+    read <- function(text) suppressWarnings(as.numeric(plain_digits(clean_text(text))))
+    return(by_distinct(x, read))
   }
   if (is.numeric(x)) as.numeric(x) else rep(NA_real_, length(x))
 }
@@ -194,7 +199,13 @@ is_coded_one_two <- function(x) {
 # Whether a column is a list with faults in it, rather than something else altogether.
 is_faulty_list <- function(x) {
   top <- first_values(x)
-  is_mostly_list(top) || is_coded_one_two(top) || is_list_with_errors(x)
+  is_mostly_list(top) && !is_coded_in_order(top) || is_coded_one_two(top) || is_list_with_errors(x)
+}
+
+# Codes from 1 to 3 or more, of which none says no.
+is_coded_in_order <- function(x) {
+  codes <- sort(unique(as_numbers(x)), na.last = TRUE)
+  length(codes) > 2 && isTRUE(all(codes == seq_along(codes)))
 }
 
 # However many of its cells hold errors, the rest say yes or no.

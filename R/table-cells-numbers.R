@@ -1,4 +1,4 @@
-# Counts written as text.
+# Counts and measurements written as text.
 
 # `mark`, "," or ".", separates thousands. Unless `sure`, it is only the
 # likelier of the two, and a number such as 1.234 that the other could explain stays unread.
@@ -15,7 +15,7 @@ count_numbers <- function(x, rule = NULL) {
 }
 
 parse_counts <- function(text, rule) {
-  text <- sub("^\u2212", "-", clean_text(text))
+  text <- plain_digits(clean_text(text))
   # When every count has three digits after the mark, these may as well be decimal places.
   decimals <- all(grepl("^[0-9]+[.,][0-9]{3}$", text[grepl("[0-9]", text)]))
   text <- ungroup_digits(text, "[\\h'\u2019]")
@@ -50,18 +50,51 @@ note_thousands <- function(x, numbers) {
   }
 }
 
+# Measurements, with NA for other text. A mark is a decimal point unless the column shows that it
+# separates thousands. With no `rule`, the likelier mark for thousands is a comma.
+parse_measures <- function(text, rule = NULL) {
+  rule <- rule %||% thousands_rule()
+  text <- ungroup_measures(plain_digits(text), "[\\h'\u2019]")
+  for (mark in c(",", ".")) {
+    has_mark <- grepl(mark, text, fixed = TRUE)
+    marked <- sub("^[-+]", "", text[has_mark & grepl("^[-+]?[0-9.,]+([eE][-+]?[0-9]+)?$", text)])
+    bare <- ungroup_measures(marked, paste0("[", mark, "]"))
+    if (length(marked) == 0 || any(grepl(mark, bare, fixed = TRUE))) next
+    shown <- any(grepl("[.,].*[.,]", marked))
+    if (shown || rule$sure && rule$mark == mark) {
+      text <- ungroup_measures(text, paste0("[", mark, "]"))
+    } else if (rule$mark == mark) {
+      text[has_mark] <- NA
+    }
+  }
+  form <- "^[-+]?([0-9]{1,15}([.,][0-9]*)?|[.,][0-9]+)([eE][-+]?[0-9]{1,3})?$"
+  text[!grepl(form, text)] <- NA
+  # Beside decimal points, "1,234" is no decimal.
+  if (any(grepl(".", text, fixed = TRUE)) && any(grepl(",", text, fixed = TRUE))) {
+    text[grepl(rule$mark, text, fixed = TRUE) & is_ambiguous_number(sub("^[-+]", "", text))] <- NA
+  }
+  as.numeric(chartr(",", ".", text))
+}
+
+ungroup_measures <- function(text, mark) {
+  form <- paste0("^[-+]?[1-9][0-9]{0,2}(", mark, "[0-9]{3})+((?!", mark, ")[.,][0-9]+)?$")
+  grouped <- grepl(form, text, perl = TRUE)
+  text[grouped] <- gsub(mark, "", text[grouped], perl = TRUE)
+  text
+}
+
 # A file's column of measurements as numbers. It stays text if any cell is not a number, if it
 # holds codes such as "01", or if its mark could as well separate thousands.
 decimal_numbers <- function(x, origin) {
-  form <- "^[-+]?((0|[1-9][0-9]{0,14})([.,][0-9]*)?|[.,][0-9]+)([eE][-+]?[0-9]{1,3})?$"
-  readable <- function(text) all(grepl(form, text) | is_missing_cell(text) | is_error_text(text))
-  if (!readable(first_values(x))) {
+  has_digits <- function(text) grepl("[0-9]", plain_digits(text))
+  is_gap <- function(text) is_missing_cell(text) | is_error_text(text)
+  top <- unique(first_values(x))
+  if (!all(has_digits(top) | is_gap(top))) {
     return(x)
   }
   by_distinct(x, function(text) {
-    marked <- text[grepl(origin$thousands$mark, text, fixed = TRUE)]
-    numbers <- suppressWarnings(as.numeric(chartr(",", ".", text)))
-    unsure <- length(marked) > 0 && all(is_ambiguous_number(marked))
-    if (readable(text) && !unsure) numbers else text
+    numbers <- parse_measures(text, origin$thousands)
+    readable <- all(is_gap(text[is.na(numbers)])) && !any(grepl("^[-+]?0[0-9]", text))
+    if (readable) numbers else text
   })
 }

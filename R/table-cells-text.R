@@ -12,6 +12,16 @@ fold_text <- function(x) {
   tolower(clean_text(x))
 }
 
+# Full-width, Arabic and Devanagari digits, and the signs that go with them, as ASCII.
+plain_digits <- function(text) {
+  wide <- which(nchar(text, "bytes") > nchar(text, "chars", allowNA = TRUE))
+  from <- c(outer(0:9, c(0xff10, 0x660, 0x6f0, 0x966), "+"),
+            0xff0e, 0x66b, 0xff0c, 0xff0b, 0xff0f, 0xff1a, 0xff1c, 0xff1e)
+  to <- paste0(strrep("0123456789", 4), "..,+/:<>")
+  text[wide] <- gsub("[\u2212\uff0d]", "-", chartr(intToUtf8(from), to, text[wide]))
+  text
+}
+
 is_text <- function(x) {
   is.character(x) || is.factor(x)
 }

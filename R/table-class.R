@@ -38,7 +38,7 @@ known_roles <- function(frame) {
 # that has gone, has people who are on no other list, or joins several lists.
 added_lists <- function(frame, lists, added, replaced) {
   added <- Filter(function(name) is_list_like(.subset2(frame, name)), added[!is_count_name(added)])
-  if (length(added) == 0) {
+  if (length(added) == 0 || isTRUE(attr(frame, "origin")$people)) {
     return(character())
   }
   on <- lapply(.subset(frame, lists), is_on)
@@ -47,7 +47,7 @@ added_lists <- function(frame, lists, added, replaced) {
     x <- is_on(.subset2(frame, name))
     inside <- Filter(function(list) all(x[list]), on)
     joins <- length(inside) > 1 && all(x == Reduce(`|`, inside))
-    !is_trait_name(name) && (replaced || joins || any(unlisted) && all(x[unlisted]))
+    !is_trait_name(name) && ((replaced || joins) && !all(x) || any(unlisted) && all(x[unlisted]))
   }
   Filter(is_list, added)
 }

@@ -1,7 +1,10 @@
 # Capture histories: a digit per list, as in "01101".
 
 history_text <- function(x) {
-  if (is_text(x)) clean_text(x) else ifelse(is.na(x), NA, sprintf("%.15g", as.numeric(x)))
+  if (is_text(x)) {
+    return(plain_digits(clean_text(x)))
+  }
+  ifelse(is.na(x), NA, sprintf("%.15g", as.numeric(x)))
 }
 
 # Most values are histories; `expand_histories()` reports those that are not.
@@ -44,10 +47,12 @@ history_columns <- function(frame) {
   }
 }
 
-stack_histories <- function(frame, across) {
+# From a column of counts for each pattern to one of counts, and one of patterns called `name`.
+stack_patterns <- function(frame, across, name) {
   counts <- lapply(.subset(frame, across), function(x) if (is.factor(x)) as.character(x) else x)
-  added <- list(history = rep(sub("^X", "", across), each = nrow(frame)),
-                count = unlist(counts, use.names = FALSE))
+  patterns <- if (name == "history") sub("^X", "", across) else across
+  added <- stats::setNames(list(rep(patterns, each = nrow(frame)), unlist(counts, use.names = FALSE)),
+                           c(name, "count"))
   stacked <- frame_rows(frame, rep(seq_len(nrow(frame)), length(across)))
   with_roles(replace_columns(stacked, across, added), count = "count")
 }

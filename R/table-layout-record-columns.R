@@ -78,8 +78,8 @@ personal_columns <- function(frame, others, person, id, given, call) {
   origin <- attr(frame, "origin")
   columns <- lapply(stats::setNames(nm = others), function(name) {
     x <- .subset2(frame, name)
-    x <- tidy_stratum(if (is.null(origin$file)) x else type_trait(x, name %in% given$strata,
-                                                                  origin))
+    x <- if (is.null(origin$file)) x else type_trait(x, name %in% given$strata, origin)
+    x <- tidy_trait(x, name)
     known <- which(!is.na(x))
     source <- known[match(seq_len(max(0L, person)), person[known])]
     clashes <- which(x != x[source][person])

@@ -20,15 +20,20 @@ find_records <- function(frame) {
 }
 
 widen_records <- function(frame, id, source, given, call) {
-  trapping <- fold_text(source) == "occasion"
-  if (trapping) {
-    frame <- trapping_records(frame, id, source)
+  session <- trapping_session(frame, source)
+  if (!is.null(session)) {
+    frame <- trapping_records(frame, id, source, session)
   }
   person <- number_people(record_column(frame, id, call), call)
-  if (trapping) {
-    person <- people_within_sessions(person, frame)
+  if (!is.null(session)) {
+    person <- people_within_sessions(person, frame, session)
   }
-  sources <- record_sources(record_column(frame, source, call), sorted = trapping)
+  sources <- record_sources(record_column(frame, source, call), sorted = !is.null(session))
+  sources <- split_sources(sources, c(given$lists, unlist(given$merge)))
+  if (length(sources$record) != length(person)) {
+    frame <- frame_rows(frame, sources$record)
+    person <- person[sources$record]
+  }
   others <- setdiff(names(frame), c(id, source))
   flag <- find_seen_column(frame, others, person, sources, given, call)
   seen <- if (is.null(flag)) seq_along(person) else which(seen_column(frame, flag, given, call))
@@ -49,38 +54,6 @@ record_sources <- function(x, sorted) {
   }
   list(index = match(x, lists),
        lists = if (is.numeric(lists)) sprintf("c%.15g", lists) else as.character(lists))
-}
-
-# In the capture files of the package secr, the ID "NONE" marks a session with no captures, and
-# a negative occasion an animal that was not released.
-trapping_records <- function(frame, id, source) {
-  none <- .subset2(frame, id) %in% "NONE"
-  if (any(none)) {
-    note_assumed("Left out ", show_rows(frame, which(none)), ", where \"NONE\" means no capture.")
-    frame <- frame_rows(frame, which(!none))
-  }
-  occasion <- .subset2(frame, source)
-  if (is.numeric(occasion) && any(occasion < 0, na.rm = TRUE)) {
-    note_losses(sum(occasion < 0, na.rm = TRUE), "occasion")
-    frame[[source]] <- abs(occasion)
-  }
-  frame
-}
-
-note_losses <- function(animals, what) {
-  note_assumed("A negative ", what, " is a loss on capture. The ", count_of(animals, "animal"),
-               " so marked count as seen, but could not be seen again, which no model here knows.")
-}
-
-# There, an ID holds only within its session.
-people_within_sessions <- function(person, frame) {
-  session <- which(fold_text(names(frame)) == "session")
-  if (length(session) != 1 || length(unique(frame[[session]])) < 2) {
-    return(person)
-  }
-  note_assumed("An ID holds within its ", backtick(names(frame)[session]), ", as in secr.")
-  rank <- combine_ranks(list(person, frame[[session]]))
-  match(rank, unique(rank))
 }
 
 membership_columns <- function(person, source, lists, people, call, records = length(person)) {
@@ -129,9 +102,10 @@ check_source_names <- function(columns, source, merge, call) {
   lists <- names(columns)
   merged <- merged_names(lists, merge)
   sizes <- vapply(columns, sum, 1)
+  keys <- caseless(lists)
   for (j in seq_along(lists)[-1]) {
     earlier <- which(merged[seq_len(j - 1)] != merged[j])
-    same <- earlier[tolower(lists[earlier]) == tolower(lists[j])]
+    same <- earlier[keys[earlier] == keys[j]]
     if (length(same) > 0) {
       stop_ctmcmse("duplicate_names", c(
         paste0("Column ", backtick(source), " names the lists ", name_all(lists[c(same, j)]), "."),

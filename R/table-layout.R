@@ -31,8 +31,14 @@ widen_frame <- function(frame, given, call) {
   if (!is.null(seen)) {
     stop_ctmcmse("argument", "`seen` is for long data, and needs `id` and `source`.", call = call)
   }
+  if (!is.null(layout$by_list)) {
+    return(id_column_frame(frame, layout$by_list, call))
+  }
   if (!is.null(layout$across)) {
-    frame <- stack_histories(frame, layout$across)
+    frame <- stack_patterns(frame, layout$across, c(layout$history, layout$joined))
+  }
+  if (!is.null(layout$joined)) {
+    frame <- expand_joined(frame, layout$joined, call)
   }
   if (!is.null(layout$history)) {
     frame <- expand_histories(frame, layout$history, call)
@@ -40,18 +46,24 @@ widen_frame <- function(frame, given, call) {
   if (is.null(given$groups)) frame else stack_groups(frame, given$groups, call)
 }
 
-# The columns that hold a `history`, or an `id` and a `source`, or that are histories `across` the
-# top. NULL if there is already a column for each list.
+# The columns that hold a `history`, `joined` names, or an `id` and a `source`; those that are
+# patterns `across` the top; or those of IDs `by_list`. NULL if each list has its own yes and no.
 find_layout <- function(frame, given) {
   if (!is.null(given$history) || !is.null(given$id)) {
     return(given)
   }
   known <- known_roles(frame)
-  declared <- !is.null(known$lists) || length(given$lists) > 0 && all(given$lists %in% names(frame))
-  if (declared || nrow(frame) == 0) {
+  if (!is.null(known$lists) || nrow(frame) == 0 || length(frame) == 0) {
     return(NULL)
   }
-  guess_layout(frame, given, known)
+  declared <- length(given$lists) > 0 && all(given$lists %in% names(frame))
+  across <- if (!declared) joined_columns(frame)
+  if (!is.null(across)) {
+    return(list(across = across, joined = "sources"))
+  }
+  others <- c(known$count, given$count, given$groups, given$strata, given$covariates)
+  ids <- if (length(others) == 0 && nrow(frame) > 1) find_id_columns(frame, if (declared) given$lists)
+  if (!is.null(ids)) list(by_list = ids) else if (!declared) guess_layout(frame, given, known)
 }
 
 guess_layout <- function(frame, given, known) {
@@ -66,7 +78,14 @@ guess_layout <- function(frame, given, known) {
              given$covariates)
   history <- find_histories(unclass(frame)[!names(frame) %in% taken])
   records <- if (is.null(history) && is.null(known$count)) find_records(frame)
-  if (!is.null(history)) list(history = history) else if (!any(records %in% taken)) records
+  if (!is.null(history)) {
+    return(list(history = history))
+  }
+  if (!is.null(records) && !any(records %in% taken)) {
+    return(records)
+  }
+  joined <- find_joined(unclass(frame)[!names(frame) %in% taken])
+  if (!is.null(joined)) list(joined = joined)
 }
 
 as_plain_frame <- function(data, call) {
@@ -85,7 +104,7 @@ as_plain_frame <- function(data, call) {
   if (is.list(data) && (!is.object(data) || inherits(data, "list"))) {
     return(list_frame(data, call))
   }
-  history_vector_frame(data, call)
+  pattern_vector_frame(data, call)
 }
 
 default_names <- function(names, n) {
@@ -129,6 +148,9 @@ list_frame <- function(data, call) {
       i = "Use a form such as `list(police = c(1, 2), clinic = c(2, 3))`."
     ), call = call)
   }
+  if (all(lengths(data) == 1) && !is.null(joined_columns(plain_frame(data, names(data))))) {
+    return(plain_frame(data, names(data)))
+  }
   repeats_yes_no <- function(x) is_list_like(x) && (anyDuplicated(x) > 0 || is.logical(x))
   if (all(lengths(data) == length(data[[1]])) && sum(vapply(data, repeats_yes_no, TRUE)) > 1) {
     return(plain_frame(unclass(data), names(data)))
@@ -136,14 +158,19 @@ list_frame <- function(data, call) {
   id_vector_frame(data, call)
 }
 
-# Histories, one per person, or counts that are named by their histories.
-history_vector_frame <- function(data, call) {
-  if (is_text(data) && is_history_like(data)) {
-    return(plain_frame(list(unname(data)), "history"))
+# Histories or joined names, one per person, or counts that are named by them.
+pattern_vector_frame <- function(data, call) {
+  patterns <- if (is.numeric(data)) names(data) else if (is_text(data)) unname(data)
+  name <- if (is_history_like(patterns)) {
+    "history"
+  } else if (!is.null(joined_lists(unique(patterns), sets = TRUE))) {
+    "sources"
   }
-  if (is.numeric(data) && !is.null(names(data)) && is_history_like(names(data))) {
-    frame <- plain_frame(list(names(data), unname(data)), c("history", "count"))
-    return(with_roles(frame, count = "count"))
+  if (!is.null(name) && is_text(data)) {
+    return(plain_frame(list(patterns), name))
+  }
+  if (!is.null(name)) {
+    return(with_roles(plain_frame(list(patterns, unname(data)), c(name, "count")), count = "count"))
   }
   stop_ctmcmse("data_type", c(
     "The data must be a data frame, a matrix, a table, histories or a named list of IDs.",

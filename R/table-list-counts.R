@@ -13,7 +13,11 @@
 #'   They may also be the names of columns of counts, as in the package CARE1.
 #'   The lists become `c1`, `c2` and so on. Histories that were stored as numbers get their
 #'   leading zeros back, with a message.
-#' * **A named list of ID vectors**, one for each list.
+#' * **A named list of ID vectors**, one for each list, or a data frame with a column of IDs for
+#'   each list and nothing else. Shorter columns end in empty cells.
+#' * **Joined names** such as `"gp, clinic"` or `"gp&clinic"`, as a column, the names of columns or
+#'   the names of a vector of counts. Each count is of the people on those lists and no other, as
+#'   in a region of a Venn diagram. A mark joins names only if the data also have them alone.
 #' * **Long data**, with a row per record that gives an ID and the name of a list. Columns with
 #'   names such as `id` and `list` or `source` are recognised; otherwise use `id` and `source`.
 #'   Other columns are kept if they have one value per person. An ID that is repeated on one
@@ -37,7 +41,15 @@
 #' of yes and no is a list. **A trait coded 0 and 1 looks like a list.** It is known by a name such
 #' as `female`, or questioned if nobody is on it alone, but it is safest to name it in `strata`.
 #' IDs, notes, row totals and empty columns are left out. Measurements are kept as covariates, and
-#' the rest as strata. A message says which.
+#' the rest as strata. A message says which. A column that says yes in every row is no list, unless
+#' some people are on no other. A name may be typed in any case, if only one column can be meant.
+#' Labels that differ only in case, punctuation, accents or Unicode form give a warning.
+#'
+#' @section Covariates:
+#' Text that holds numbers or dates becomes numbers or dates, with a message. A stray cell such as
+#' `"70+"` is an error, and so are dates whose day and month could be either way round. Codes such
+#' as `"01"` and a few bands such as `"0"`, `"1"` and `"2+"` stay text. An SPSS or Stata column is
+#' a factor if every value has a label, and otherwise numbers. Its declared missing codes are `NA`.
 #'
 #' @section What is refused:
 #' Ambiguous data are an error that names the column, row and value, and any argument that would
@@ -72,6 +84,8 @@
 #' @param covariates Names of the columns to keep as covariates.
 #' @param seen For long data, the name of the column that says whether a record is a sighting, or
 #'   `FALSE` if all are.
+#' @param suppressed The lower and upper limit of each count that is printed as a mark, such as
+#'   `*`, `[c]` or `[REDACTED]`.
 #' @return A [table][ctmcmse_table] with an integer column of 0 and 1 for each list, then `count`,
 #'   then any strata and covariates. The count is text if some are ranges.
 #'   It has a row for each pattern that someone has in each stratum, sorted by stratum
@@ -99,7 +113,8 @@
 #' @export
 list_counts <- function(x, ..., dfreq = FALSE, lists = NULL, count = NULL, strata = NULL,
                         history = NULL, id = NULL, source = NULL, thousands = NULL, na = "error",
-                        merge = NULL, groups = NULL, covariates = NULL, seen = NULL) {
+                        merge = NULL, groups = NULL, covariates = NULL, seen = NULL,
+                        suppressed = NULL) {
   call <- rlang::current_env()
   given <- table_options(c(list(...), mget(names(table_option_rules), call)), call)
   table_of_data(x, given, call)
@@ -121,10 +136,14 @@ table_of_frame <- function(frame, given, call) {
   if (!is.null(given$thousands)) {
     attr(frame, "origin")$thousands <- thousands_rule(given$thousands, sure = TRUE)
   }
-  frame <- widen_frame(frame, given, call)
+  frame <- widen_frame(with_typed_names(frame, typed_names(given)), given, call)
+  frame <- with_typed_names(frame, typed_names(given))
+  if (!is.null(given$suppressed)) {
+    attr(frame, "origin")$suppressed <- given$suppressed
+  }
   check_has_rows(frame, call)
   roles <- decide_roles(frame, given, call)
-  frame <- clean_columns(frame, roles, given)
+  frame <- clean_columns(frame, roles, given, call)
   if (length(given$merge) > 0) {
     frame <- merge_lists(frame, roles, given$merge, call)
     roles$lists <- unique(merged_names(roles$lists, given$merge))
@@ -136,7 +155,7 @@ table_of_frame <- function(frame, given, call) {
   c(table, list(counts = counts_frame(table, rows, frame, roles, call), roles = roles))
 }
 
-clean_columns <- function(frame, roles, given) {
+clean_columns <- function(frame, roles, given, call) {
   if (identical(given$na, "absent")) {
     frame[roles$lists] <- lapply(frame[roles$lists], missing_as_absent)
   }
@@ -145,6 +164,10 @@ clean_columns <- function(frame, roles, given) {
   for (name in if (!is.null(origin$file)) c(roles$strata, roles$covariates)) {
     groups <- name %in% given$strata || counted && name %in% roles$strata
     frame[[name]] <- type_trait(frame[[name]], groups, origin)
+  }
+  for (name in setdiff(given$covariates, given$strata)) {
+    frame[[name]] <- trait_column(frame, name, call)
+    frame[[name]] <- typed_covariate(frame, name, call)
   }
   frame
 }
@@ -170,7 +193,7 @@ merged_names <- function(lists, plan) {
 }
 
 warn_same_names <- function(lists) {
-  folded <- tolower(lists)
+  folded <- caseless(lists)
   if (anyDuplicated(folded) && any(nchar(folded[duplicated(folded)]) > 1)) {
     warn_similar_lists(lists[folded == folded[anyDuplicated(folded)]])
   }

@@ -9,6 +9,10 @@ is_merge_plan <- function(x) {
     all(vapply(x, is_name_vector, TRUE), lengths(x) > 0) && !anyDuplicated(unlist(x))
 }
 
+is_count_limits <- function(x) {
+  is.numeric(x) && length(x) == 2 && is.finite(x[1]) && isTRUE(all(x >= c(0, x[1]), x == round(x)))
+}
+
 option_rule <- function(test, must) {
   list(test = test, must = must)
 }
@@ -35,7 +39,8 @@ table_option_rules <- list(
                        "a different name for each column of counts"),
   covariates = names_rule,
   seen = option_rule(function(x) rlang::is_string(x) || isFALSE(x),
-                     "the name of a column, or `FALSE`")
+                     "the name of a column, or `FALSE`"),
+  suppressed = option_rule(is_count_limits, "the two limits of a count, such as `c(1, 4)`")
 )
 
 table_options <- function(given, call) {

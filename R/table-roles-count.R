@@ -45,7 +45,10 @@ doubt_of_count <- function(frame, name, x, lists, others) {
   ids <- is_id_name(others)
   if (mean(agrees) > 0.7 && isTRUE(mean(agrees[on > 1]) > 0.7)) {
     "In most rows it is the number of lists that the row is on."
-  } else if (all(fold_text(name) == "n", any(ids), x >= on, na.rm = TRUE) &&
+  } else if (is_labelled(.subset2(frame, name)) && all(x %in% attr(frame[[name]], "labels"))) {
+    "Its values are codes with labels."
+  } else if (any(ids) && (all(fold_text(name) == "n", x >= on, na.rm = TRUE) ||
+                            is_coded(x) && !all(vapply(top[others[ids]], anyDuplicated, 0L))) &&
                !is_pattern_table(combine_ranks(lapply(top[lists], is_on)), top[others[!ids]])) {
     paste0("The rows repeat patterns and have an ID, ", backtick(others[ids][1]), ".")
   }
@@ -110,9 +113,23 @@ sign_of_count <- function(frame, name, others, lists, pattern) {
   if (is_count_word(name)) {
     return("It holds whole numbers, and has a name that counts often have.")
   }
-  if (!is_trait_name(name) && varies_like_count(x, frame, lists, pattern)) {
+  if (!is_trait_name(name) && !are_identified_people(frame, x, pattern) &&
+        varies_like_count(x, frame, lists, pattern)) {
     "It holds whole numbers, and the rows look more like a table of patterns than like people."
   }
+}
+
+# Many rows share a few small numbers.
+is_coded <- function(x) {
+  length(x) > 50 && length(unique(x)) <= most_bands
+}
+
+# Whether the rows repeat their patterns many times and each has an ID. Beside a coded column `x`,
+# anything that tells all rows apart will do for one.
+are_identified_people <- function(frame, x, pattern) {
+  is_own <- function(id) is_plain_column(id) && !anyDuplicated(id)
+  length(pattern) > 10 * length(unique(pattern)) &&
+    any(vapply(.subset(frame, is_id_name(names(frame)) | is_coded(x)), is_own, TRUE))
 }
 
 is_row_number <- function(x) {

@@ -26,6 +26,41 @@ check_no_trait <- function(frame, roles, people, call) {
   }
 }
 
+# The columns among `lists`, other than those `declared`, that say yes for everybody and add nobody.
+# A session or a consent looks like that, and as a list it would leave nobody hidden.
+constant_columns <- function(frame, lists, count, declared) {
+  people <- if (length(count) == 1) .subset2(frame, count)
+  seen <- if (is.numeric(people)) which(people > 0) else seq_len(.row_names_info(frame, 2L))
+  top <- seen[seq_len(min(length(seen), 100))]
+  constant <- vapply(.subset(frame, lists), says_yes_in, TRUE, top, seen)
+  if (any(constant)) {
+    constant <- constant & !lists %in% declared & !is_count_name(lists)
+  }
+  if (!any(constant) || sum(!constant) < 2 || length(seen) < 2) {
+    return(character())
+  }
+  said <- paste0("Every row says yes for ", name_all(lists[constant]), ".")
+  if (all(lists_per_row(frame, lists[!constant])[seen] > 0)) {
+    note_assumed(said, " Such a column is not taken for a list, unless you name it as one.")
+    return(lists[constant])
+  }
+  if (max(length(seen), if (is.numeric(people)) sum(people[seen])) >= 30) {
+    warn_ctmcmse("constant_list", c(
+      paste(said, "A list that holds everybody leaves nobody hidden."),
+      "If it is no list, remove it and the rows that are on no other. If it is, name it as one."
+    ), lists = lists[constant])
+  }
+  character()
+}
+
+# `top` are the first of the `rows`, which rule most columns out.
+says_yes_in <- function(x, top, rows) {
+  if (is.vector(x, "numeric") && any(x[top] != 1, na.rm = TRUE)) {
+    return(FALSE)
+  }
+  is_plain_column(x) && (is_labelled(x) || all(is_on(x[top]))) && all(is_on(x)[rows])
+}
+
 # The lists with somebody alone in the first rows, which spares a pass over a long table.
 alone_at_top <- function(frame, lists, people) {
   if (nrow(frame) <= length(first_rows)) {

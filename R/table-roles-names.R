@@ -56,6 +56,12 @@ is_source_name <- function(x) {
   grepl("^(data[ _.]?)?(list|source|register|registry|agency|occasion)([ _.]?name)?$", fold_text(x))
 }
 
+# Of a column that says which lists a row is on.
+is_set_name <- function(x) {
+  words <- "set|database|combination|intersection|overlap|membership|(found|seen)[ _.]?(in|by|on)"
+  grepl(paste0("^(", words, ")s?$"), fold_text(x))
+}
+
 is_history_name <- function(x) {
   grepl("^((capture|encounter)[ _.]?)?(ch|history|histories|pattern)$", fold_text(x))
 }
@@ -116,7 +122,7 @@ suggest_name <- function(wrong, present) {
 # that are told apart by a number or a last letter, as `ward_a` and `ward_b` are, do not.
 is_slip <- function(name, others) {
   names <- clean_text(c(name, others))
-  plain <- gsub("[[:punct:][:space:]]", "", tolower(names))
+  plain <- gsub("[[:punct:][:space:]]", "", gsub("\\p{M}", "", caseless(names), perl = TRUE))
   tag <- paste(gsub("[^0-9]", "", plain), tolower(sub(
     "^.*(?:[ _.-]([[:alpha:]]{1,2})|[[:lower:]]([[:upper:]]))$|^.*$", "\\1\\2", names, perl = TRUE
   )))

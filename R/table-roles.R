@@ -64,6 +64,8 @@ column_kinds <- function(frame, free, roles, given) {
     kinds[yes_no[is_trait_name(yes_no)]] <- "trait"
   } else {
     kinds[named_traits(frame, yes_no)] <- "trait"
+    kinds[constant_columns(frame, c(free[kinds == "list"], unlist(given$merge)), roles$count,
+                           unlist(given$merge))] <- "label"
   }
   if (!is.null(roles$count) && any(kinds == "measure")) {
     # A measure that has one value for each pattern is a share or a rate, and describes nobody.
@@ -93,7 +95,10 @@ column_kind <- function(name, frame, counted) {
 
 trait_kind <- function(x, counted, origin) {
   numbers <- if (is_text(x) && !is.null(origin$thousands)) decimal_numbers(x, origin) else x
-  numeric <- is.numeric(numbers) && !is_labelled(numbers)
+  if (is_labelled(numbers)) {
+    numbers <- labelled_codes(numbers)
+  }
+  numeric <- is.numeric(numbers)
   if (numeric && any(numbers != trunc(numbers), na.rm = TRUE)) {
     return("measure")
   }

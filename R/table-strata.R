@@ -2,19 +2,29 @@
 # by code point, so that the order is the same in every locale.
 index_strata <- function(frame, strata, carried, seen, call) {
   columns <- lapply(strata, function(name) {
-    stratum_column(frame, name, if (!name %in% carried) seen, call)
+    if (name %in% carried) trait_column(frame, name, call) else
+      stratum_column(frame, name, seen, call)
   })
   index <- combine_ranks(columns)
   present <- sort(unique(index[seen]))
   empty <- match(setdiff(index[!seen], present), index)
   report_empty_strata(columns, strata, empty[!is.na(columns[[1]][empty])])
   first <- match(present, index)
-  values <- lapply(columns, function(x) if (is.factor(x)) droplevels(x[first]) else x[first])
+  values <- lapply(columns, `[`, first)
+  # A formula may use the codes or the contrasts of a factor, and those go by all its levels.
+  spare <- !strata %in% carried & vapply(values, is.factor, TRUE)
+  values[spare] <- lapply(values[spare], droplevels)
   list(index = match(index[seen], present), frame = plain_frame(values, strata))
 }
 
-# The column must be complete in the rows that are `needed`. One that `list_counts()` only carries
-# along may have gaps, since a fit may never use it.
+# A covariate, or a column that `list_counts()` only carries along. It may have gaps.
+trait_column <- function(frame, name, call) {
+  x <- .subset2(frame, name)
+  check_plain_column(x, name, call)
+  tidy_trait(x, name)
+}
+
+# The column must be complete in the rows that are `needed`.
 stratum_column <- function(frame, name, needed, call) {
   x <- .subset2(frame, name)
   check_plain_column(x, name, call)
@@ -38,6 +48,10 @@ type_trait <- function(x, groups, origin) {
     return(numbers)
   }
   by_distinct(x, function(text) {
+    dates <- if (!groups) file_dates(text)
+    if (!is.null(dates)) {
+      return(dates)
+    }
     others <- setdiff(text, c("NA", "", NA))
     codes <- length(others) > 0 && all(grepl("^[A-Z]{2,5}$", others))
     named <- groups || codes || origin$unit == "row"
@@ -48,18 +62,25 @@ type_trait <- function(x, groups, origin) {
   })
 }
 
+# NULL unless all of the distinct `text` is plainly dates, or gaps.
+file_dates <- function(text) {
+  present <- text[!is_missing_cell(text) & !is_error_text(text)]
+  if (length(present) > 0) date_reading(present)$values[match(text, present)]
+}
+
 tidy_stratum <- function(x) {
   if (is_labelled(x)) {
     x <- labelled_factor(x)
   }
   if (is.factor(x)) {
     tidy <- blank_as_missing(levels(x))
-    return(factor(tidy, unique(tidy), ordered = is.ordered(x))[as.integer(x)])
+    tidied <- factor(tidy, unique(tidy), ordered = is.ordered(x))[as.integer(x)]
+    return(structure(tidied, contrasts = if (nlevels(tidied) == nlevels(x)) attr(x, "contrasts")))
   }
   if (inherits(x, "integer64")) {
     return(as.character(x))
   }
-  if (is.character(x)) by_distinct(x, blank_as_missing) else unname(x)
+  if (is.character(x)) by_distinct(x, blank_as_missing) else `dim<-`(unname(x), NULL)
 }
 
 blank_as_missing <- function(x) {

@@ -69,6 +69,7 @@ read_rows <- function(frame, roles, by, call) {
     stop_ctmcmse("no_people", "Nobody is on any of the lists.", call = call)
   }
   groups <- if (length(by) > 0) index_strata(frame, unique(by), roles$carried, seen, call)
+  warn_similar_labels(groups$frame)
   rows <- c(list(row = seq_along(pattern), pattern = pattern), rows)
   if (!all(seen)) {
     rows <- lapply(rows, `[`, seen)
@@ -128,7 +129,7 @@ sum_rows <- function(rows, lists) {
 
 people_rows <- function(rows, frame, covariates, call) {
   n <- length(rows$row)
-  columns <- lapply(covariates, stratum_column, frame = frame, needed = NULL, call = call)
+  columns <- lapply(covariates, trait_column, frame = frame, call = call)
   list(row = rows$row, pattern = rows$pattern, count = rows$count %||% rep(1, n),
        upper = rows$upper, stratum = rows$stratum %||% rep(1L, n),
        data = plain_frame(columns, covariates))

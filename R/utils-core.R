@@ -56,5 +56,8 @@ thread_count <- function(option = "ctmcmse.threads", default = default_threads()
 }
 
 default_threads <- function() {
-  if (tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_", "false")) %in% c("", "false")) 0 else 2
+  limit <- tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_"))
+  # CRAN allows two threads in any check, and only `--as-cran` is sure to set the limit.
+  checking <- if (nzchar(limit)) limit != "false" else nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_"))
+  if (checking) 2 else 0
 }

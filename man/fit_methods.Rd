@@ -6,6 +6,8 @@
 \alias{vcov.ctmcmse_fit}
 \alias{confint.ctmcmse_fit}
 \alias{logLik.ctmcmse_fit}
+\alias{AIC.ctmcmse_fit}
+\alias{BIC.ctmcmse_fit}
 \alias{nobs.ctmcmse_fit}
 \alias{deviance.ctmcmse_fit}
 \alias{df.residual.ctmcmse_fit}
@@ -24,6 +26,10 @@
 \method{confint}{ctmcmse_fit}(object, parm, level = 0.95, ...)
 
 \method{logLik}{ctmcmse_fit}(object, ...)
+
+\method{AIC}{ctmcmse_fit}(object, ..., k = 2)
+
+\method{BIC}{ctmcmse_fit}(object, ...)
 
 \method{nobs}{ctmcmse_fit}(object, ...)
 
@@ -47,11 +53,13 @@
 \item{object, x}{A fit.}
 
 \item{...}{Passed to \code{\link[=population_size]{population_size()}} by \code{as.data.frame()}. For \code{update()}, the
-arguments to change. Otherwise not used.}
+arguments to change. For \code{AIC()} and \code{BIC()}, more fits. Otherwise not used.}
 
 \item{parm}{Names or positions of coefficients. The default is all.}
 
 \item{level}{The confidence level.}
+
+\item{k}{The penalty for each parameter.}
 
 \item{formula.}{Changes to the formula, as in \code{. ~ . + a:b}.}
 
@@ -70,7 +78,6 @@ What the generic usually returns.
 }
 \description{
 The usual model methods, for results of \code{\link[=ctmc_mse]{ctmc_mse()}}, \code{\link[=loglinear_mse]{loglinear_mse()}} and \code{\link[=select_model]{select_model()}}.
-\code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}} work too.
 }
 \details{
 \itemize{
@@ -80,6 +87,7 @@ not determine is \code{NA}. With strata, a stratum's own coefficients are named 
 0 for one that is fixed. \code{confint()} gives Wald intervals from it.
 \item \code{logLik()} includes the factorials. Its \code{df} counts any infinite coefficient, and the size
 unless the likelihood is conditional. \code{nobs()} is the number of people seen, which BIC uses.
+\item \code{AIC()} and \code{BIC()} of several fits refuse those that \code{\link[=compare_models]{compare_models()}} cannot rank.
 \item \code{fitted()} and \code{residuals()} have a value for every cell that somebody can be seen in, empty
 ones too, named by its history, such as \code{"10010"}. Expected counts sum to the number seen.
 \item \code{predict()} gives the same for the rows of \code{newdata}. A row of zeros is the hidden cell.

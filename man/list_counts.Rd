@@ -19,7 +19,8 @@ list_counts(
   merge = NULL,
   groups = NULL,
   covariates = NULL,
-  seen = NULL
+  seen = NULL,
+  suppressed = NULL
 )
 }
 \arguments{
@@ -57,6 +58,9 @@ for each of them in order. They become the stratum \code{group}.}
 
 \item{seen}{For long data, the name of the column that says whether a record is a sighting, or
 \code{FALSE} if all are.}
+
+\item{suppressed}{The lower and upper limit of each count that is printed as a mark, such as
+\code{*}, \verb{[c]} or \verb{[REDACTED]}.}
 }
 \value{
 A \link[=ctmcmse_table]{table} with an integer column of 0 and 1 for each list, then \code{count},
@@ -80,7 +84,11 @@ per person or a column of counts. Matrix columns without names become \code{c1},
 They may also be the names of columns of counts, as in the package CARE1.
 The lists become \code{c1}, \code{c2} and so on. Histories that were stored as numbers get their
 leading zeros back, with a message.
-\item \strong{A named list of ID vectors}, one for each list.
+\item \strong{A named list of ID vectors}, one for each list, or a data frame with a column of IDs for
+each list and nothing else. Shorter columns end in empty cells.
+\item \strong{Joined names} such as \code{"gp, clinic"} or \code{"gp&clinic"}, as a column, the names of columns or
+the names of a vector of counts. Each count is of the people on those lists and no other, as
+in a region of a Venn diagram. A mark joins names only if the data also have them alone.
 \item \strong{Long data}, with a row per record that gives an ID and the name of a list. Columns with
 names such as \code{id} and \code{list} or \code{source} are recognised; otherwise use \code{id} and \code{source}.
 Other columns are kept if they have one value per person. An ID that is repeated on one
@@ -107,7 +115,17 @@ a column called count, counts, n, freq or frequency, in any case, is the count, 
 of yes and no is a list. \strong{A trait coded 0 and 1 looks like a list.} It is known by a name such
 as \code{female}, or questioned if nobody is on it alone, but it is safest to name it in \code{strata}.
 IDs, notes, row totals and empty columns are left out. Measurements are kept as covariates, and
-the rest as strata. A message says which.
+the rest as strata. A message says which. A column that says yes in every row is no list, unless
+some people are on no other. A name may be typed in any case, if only one column can be meant.
+Labels that differ only in case, punctuation, accents or Unicode form give a warning.
+}
+
+\section{Covariates}{
+
+Text that holds numbers or dates becomes numbers or dates, with a message. A stray cell such as
+\code{"70+"} is an error, and so are dates whose day and month could be either way round. Codes such
+as \code{"01"} and a few bands such as \code{"0"}, \code{"1"} and \code{"2+"} stay text. An SPSS or Stata column is
+a factor if every value has a label, and otherwise numbers. Its declared missing codes are \code{NA}.
 }
 
 \section{What is refused}{

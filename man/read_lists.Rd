@@ -52,11 +52,13 @@ on the list". In \code{.xlsx}, a cell that is merged down a column holds for eac
 arrow.
 \item MARK's \code{.inp} files. If the records have several counts, name them with \code{groups}; name any
 covariates with \code{covariates}. A negative count is a loss on capture, and counts as seen.
-\item The capture files of secr, with the names of the columns in a comment. Occasions are the lists.
+\item The capture files of secr, known by a comment such as \verb{# Session ID Occasion Detector}. As
+there, \verb{#} starts a comment anywhere, an ID holds within its session, and an animal has the
+first value of each covariate. The occasions are the lists, but for any with no capture.
 \item Any of these in a \code{.zip}, \code{.gz}, \code{.bz2} or \code{.xz} archive. The kind of file is told from its
-contents, not its name.
-\item One row per person, counts by pattern, histories or long data, with the values and column
-names that \code{\link[=list_counts]{list_counts()}} describes. Histories keep their leading zeros.
+contents, not its name. An archive that is cut short or fails its checksum is an error.
+\item One row per person, counts by pattern, histories, long data, joined names or a column of IDs
+for each list, as \code{\link[=list_counts]{list_counts()}} describes them. Histories keep their leading zeros.
 \item Titles above the header, notes below the table, empty rows and columns, and the row numbers
 that \code{\link[utils:write.table]{utils::write.csv()}} adds are left out. With no header, columns become \code{c1}, \code{c2} and so
 on; beside histories they are taken for the \code{id} and the \code{count} where that is clear, and are
@@ -67,8 +69,8 @@ separated by semicolons, and a comma in any other. A count that could be read in
 an error until you set \code{thousands}.
 }
 
-Dates in a workbook are read as Excel's day numbers. Errors give the line of the file or
-the row of the sheet.
+Dates are read as dates. One among the counts is an error, since a spreadsheet makes a date of a
+range such as 1-4. Errors give the line of the file or the row of the sheet.
 }
 
 \section{Limits}{

@@ -75,3 +75,43 @@ expect_told <- function(object, cause, ...) {
   }
   invisible(value)
 }
+
+# The people who are seen, when each list finds them with these chances.
+caught <- function(people, chance, lists = c("a", "b", "c")) {
+  for (name in lists) people[[name]] <- stats::rbinom(nrow(people), 1, chance)
+  people[rowSums(people[lists]) > 0, , drop = FALSE]
+}
+
+aged_people <- function() {
+  withr::local_seed(1)
+  people <- data.frame(age = round(stats::runif(600, 18, 70)),
+                       region = sample(c("east", "north", "west"), 600, TRUE),
+                       sex = sample(1:2, 600, TRUE))
+  caught(people, stats::plogis(-0.5 + 0.02 * (people$age - 40)))
+}
+
+# The total size, when these terms act on the lists `a`, `b` and `c` alike.
+size_given <- function(data, terms, ...) {
+  fit <- suppressMessages(loglinear_mse(~ a + b + c, data, covariates = list(.all = terms), ...))
+  utils::tail(population_size(fit)$estimate, 1)
+}
+
+expect_counts <- function(table, people) {
+  lists <- sort(attr(table, "roles")$lists)
+  testthat::expect_identical(lists, sort(names(people)))
+  tally <- function(data, count) tapply(count, do.call(paste0, data[lists]), sum)
+  testthat::expect_equal(tally(table, table$count), tally(people, rep(1, nrow(people))))
+}
+
+# Outcomes of `read()` other than a table or a classed error, as text.
+unsound_outcome <- function(read) {
+  refusal <- function(error) {
+    is_sound <- inherits(error, "ctmcmse_error") && !inherits(error, "ctmcmse_error_internal")
+    if (!is_sound) paste(conditionMessage(error), deparse1(conditionCall(error)))
+  }
+  tryCatch(if (!is.data.frame(quietly(read()))) "no table", error = refusal, warning = refusal)
+}
+
+random_cases <- function(default) {
+  as.integer(Sys.getenv("CTMCMSE_RANDOM_CASES", default))
+}

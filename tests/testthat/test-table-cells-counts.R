@@ -83,3 +83,14 @@ test_that("a list may be called N", {
   expect_table(list_counts(stats::setNames(stroke_people(), names)), stroke_counts(names))
   expect_table(list_counts(stats::setNames(stroke, c(names, "count"))), stroke_counts(names))
 })
+
+test_that("a mark for a suppressed count needs its limits, and then takes them", {
+  for (mark in c("[REDACTED]", "redacted", "[c]", "*", "n.p.", "(S)", "Suppressed")) {
+    table <- data.frame(a = c(1, 0, 1), b = c(0, 1, 1), count = c("20", "<9", mark))
+    expect_refusal(list_counts(table), "suppressed_count", mark, "suppressed = c(1, 4)")
+    expect_identical(quietly(list_counts(table, suppressed = c(1, 7)))$count, c("20", "0-8", "1-7"))
+    expect_identical(read_lines_quietly(delimited_lines(table), suppressed = c(0, Inf))$count[3],
+                     ">=0")
+  }
+  expect_refusal(list_counts(table, suppressed = c(4, 1)), "argument", "`suppressed`")
+})

@@ -35,3 +35,36 @@ test_that("arguments are checked", {
   expect_refusal(list_counts(stroke, dfreq = TRUE, count = "count"), "argument")
   expect_refusal(list_counts(stroke, count = "n"), "unknown_column", "`n`")
 })
+
+test_that("a column that is yes for everybody is no list, unless it is named as one", {
+  people <- aged_people()[c("a", "b", "c")]
+  on <- which(people == 1, arr.ind = TRUE)
+  counts <- list_counts(people)
+  forms <- list(
+    cbind(session = 1, people), cbind(people, consent = "yes", valid = TRUE),
+    cbind(as.data.frame(counts), wave = 1), cbind(counts, wave = 1),
+    data.frame(id = on[, 1], source = letters[on[, 2]], consent = "yes"),
+    data.frame(ch = do.call(paste0, people), session = 1)
+  )
+  for (data in forms) {
+    expect_length(attr(quietly(list_counts(data)), "roles")$lists, 3)
+    fit <- quietly(loglinear_mse(if ("count" %in% names(data)) count ~ . else ~., data))
+    expect_equal(size_of(fit), size_of(loglinear_mse(~., people)))
+  }
+  suppressMessages(expect_told(list_counts(forms[[1]]), "assumed", "says yes for `session`"))
+  expect_length(coef(quietly(loglinear_mse(~ . + session, forms[[1]]))), 5)
+  expect_caution(list_counts(cbind(session = 1, rbind(people, 0))), "constant_list", "`session`")
+})
+
+test_that("a coded column beside IDs is not the count", {
+  withr::local_seed(1)
+  coded <- data.frame(id = 1:3000, agent = sample(1:4, 3000, TRUE, c(0.5, 0.2, 0.1, 0.2)))
+  coded <- caught(coded, c(0.5, 0.25, 0.15, 0.08)[coded$agent])
+  for (name in c("id", "record")) {
+    expect_near(size_of(loglinear_mse(~ a + b + c, setNames(coded, c(name, names(coded)[-1])))),
+                2384.16, 0.005)
+  }
+  expect_equal(sum(read_lines_quietly(delimited_lines(coded))$count), nrow(coded))
+  names(coded)[2] <- "frequency"
+  expect_refusal(list_counts(coded), "ambiguous_count", "`frequency`")
+})

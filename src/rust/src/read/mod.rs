@@ -3,12 +3,56 @@
 mod grid;
 mod records;
 mod tally;
+mod unpack;
 
 use crate::input::Fields;
-use crate::job::guard;
+use crate::job::{guard, run};
 use extendr_api::prelude::*;
 use grid::{Fault, Grid, Options};
 use records::{Records, Separator};
+use std::fs::File;
+use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
+use unicode_normalization::UnicodeNormalization;
+use unpack::{Method, Unpacker};
+
+/// Unpacks the `length` bytes from `start` in the file `from`, by the `method` of `packed`, into
+/// the file `to`, or into nothing if that is "". Returns how many `bytes` came, up to a little
+/// over `most`, their `checksum`, and any `fault`.
+#[extendr]
+fn rs_unpack(from: &str, to: &str, packed: Robj, job: Robj) -> Robj {
+    guard(|| {
+        let packed = Fields::new(&packed);
+        let [start, length, most] = ["start", "length", "most"].map(|x| packed.count(x) as u64);
+        let method = match packed.get("method").as_str() {
+            Some("stored") => Method::Stored,
+            Some("deflate") => Method::Deflate,
+            Some("gzip") => Method::Gzip,
+            Some("bzip2") => Method::Bzip2,
+            other => panic!("unknown method {other:?}"),
+        };
+        let unpacked = run(&job, |watch| -> io::Result<_> {
+            let mut source = File::open(from)?;
+            source.seek(SeekFrom::Start(start))?;
+            let target: Box<dyn Write> =
+                if to.is_empty() { Box::new(io::sink()) } else { Box::new(File::create(to)?) };
+            let mut unpacker = Unpacker::new(target, most, watch);
+            let fault = unpacker.unpack(BufReader::new(source.take(length)), method).err();
+            Ok((unpacker.bytes, unpacker.checksum.sum(), fault))
+        })?;
+        let (bytes, checksum, fault) = unpacked.unwrap_or_else(|fault| (0, 0, Some(fault)));
+        let fault = fault.map(|fault| fault.to_string()).unwrap_or_default();
+        Ok(list!(bytes = bytes as f64, checksum = f64::from(checksum), fault = fault).into())
+    })
+}
+
+/// UTF-8 text in Unicode's form NFKD, in which the ways of writing one letter agree.
+#[extendr]
+fn rs_decompose(text: Strings) -> Robj {
+    guard(|| {
+        let decomposed: Vec<String> = text.iter().map(|text| text.nfkd().collect()).collect();
+        Ok(Strings::from_values(decomposed).into())
+    })
+}
 
 /// Whether the bytes are valid UTF-8, and whether they hold control codes that no text has.
 #[extendr]
@@ -85,4 +129,6 @@ extendr_module! {
     fn rs_split_text;
     fn rs_row_patterns;
     fn rs_tally;
+    fn rs_unpack;
+    fn rs_decompose;
 }

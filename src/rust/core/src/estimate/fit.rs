@@ -75,10 +75,11 @@ impl Problem<'_> {
         let (mut joint, mut fit) = self.maximise(terms, warm, Care::Full);
         let locals = joint.locals();
         let flatness = joint.limits.flatness(joint.solution.value);
-        fit.shared_covariance = Curvature::new(&total(&locals).hessian, flatness).inverse;
+        let shared = Curvature::new(&total(&locals).hessian, flatness);
+        fit.shared_covariance = shared.inverse;
         for ((stratum, fitter), local) in fit.strata.iter_mut().zip(&mut joint.fitters).zip(&locals)
         {
-            stratum.parts = fitter.part_fits(local, &joint.shared);
+            stratum.parts = fitter.part_fits(local, (&joint.shared, &shared.flat), stratum.hidden);
             stratum.add_covariance(local, &fitter.likelihood.free, &joint.shared);
             fitter.likelihood.pinned.iter().for_each(|&i| stratum.within[(i, i)] = 0.0);
         }

@@ -2,9 +2,10 @@
 
 use super::all_strata::Local;
 use super::fit::Fit;
+use super::flat_directions::odds_limit;
 use super::one_stratum::Fitter;
 use super::problem::Problem;
-use crate::numeric::matrix::{add_scaled, dot};
+use crate::numeric::matrix::{Matrix, add_scaled, dot, norm};
 use crate::population::Part;
 use crate::spec::term::Term;
 
@@ -26,13 +27,28 @@ pub struct PartFit {
 }
 
 impl Fitter<'_> {
-    pub(super) fn part_fits(&mut self, local: &Local, shared: &[usize]) -> Vec<PartFit> {
+    /// The parts of a stratum with `whole` hidden. If that is not finite, a part still has a size of
+    /// its own where no flat direction moves it. `shared_flat` are those of the shared coefficients.
+    pub(super) fn part_fits(
+        &mut self,
+        local: &Local,
+        (shared, shared_flat): (&[usize], &Matrix),
+        whole: f64,
+    ) -> Vec<PartFit> {
         let free = [&self.likelihood.free, shared].concat();
         let fit = |Part { seen, hidden, squares, heaviest, gradient }| {
             let (own, shared) = gradient.split_at(self.likelihood.free.len());
             let mut link = local.link.transposed_times(own);
             add_scaled(&mut link, 1.0, shared);
             let within = dot(&local.curvature.inverse.times(own), own);
+            let moved = norm(&local.curvature.flat.transposed_times(own))
+                .hypot(norm(&shared_flat.transposed_times(&link)));
+            let hidden = match odds_limit(seen, (hidden / seen).ln(), moved / hidden) {
+                _ if whole.is_finite() => hidden,
+                None => hidden,
+                Some(limit) if whole.is_infinite() => limit.exp(),
+                _ => whole,
+            };
             PartFit { seen, hidden, squares, heaviest, within, link }
         };
         let parts = self.likelihood.model.parts(&free);
