@@ -31,8 +31,12 @@
 #' @section Covariates:
 #' `covariates = ~ age + sex` gives every list its own coefficients, named as in `gp~age`. A named
 #' list chooses what they act on: `.all` is one coefficient for all lists, a list's name acts on
-#' that list, and `"a:b"` on that interaction, which joins the model. Contrasts, [poly()],
-#' `splines::ns()` and the like work as in [lm()]. A missing value is an error.
+#' that list, and `"a:b"` on that interaction, which joins the model. A missing value is an error.
+#'
+#' A formula means what it would in [glm()] with a row for each person seen, even if the data are
+#' counts. That goes for contrasts, offsets, `splines::ns()` and `I(age > median(age))`, and
+#' `predict()` keeps the knots, levels and summaries of the fit. An aliased column is left out, with
+#' a message. Text that holds numbers or dates is read as [list_counts()] describes.
 #'
 #' The likelihood is that of each person's lists, given that they were seen, and the size is the sum
 #' of their inverse probabilities of being seen. A warning says when five people carry most of the

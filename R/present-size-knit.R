@@ -17,10 +17,14 @@ knit_print.ctmcmse_size_table <- function(x, ...) { # nolint: object_name_linter
 # Punctuation becomes character references. A backslash would not do: R Markdown reads `\(` and
 # `\[` as the start of mathematics.
 as_references <- function(text) {
+  # MathJax looks for mathematics in the page, after the references have become characters again.
+  like_maths <- grepl("[$\\\\]", text)
   special <- gregexpr("[!-$&'*+/:-@\\[-`{-~]|[.-](?=[.-])|(?<=[.-])[.-]", text, perl = TRUE)
   regmatches(text, special) <- lapply(regmatches(text, special), function(found) {
     sprintf("&#%d;", vapply(found, utf8ToInt, 0L))
   })
+  text[like_maths] <- paste0("<span class=\"tex2jax_ignore mathjax_ignore\">", text[like_maths],
+                             "</span>")
   text
 }
 

@@ -99,8 +99,8 @@ choose_member <- function(path, member, call) {
 unpack <- function(path, target, method, call, start = 0, length = file.size(path)) {
   packed <- list(method = unname(method), start = start, length = length,
                  most = table_limits$file_bytes)
-  unpacked <- core_job(rs_unpack, enc2utf8(path), enc2utf8(target), packed, label = "Unpacking",
-                       size = length, parallel = FALSE)
+  unpacked <- core_job(rs_unpack, charToRaw(enc2native(path)), charToRaw(enc2native(target)),
+                       packed, label = "Unpacking", size = length, parallel = FALSE)
   check_file_limit(unpacked$bytes, call, "over ")
   if (nzchar(unpacked$fault)) {
     stop_damaged(paste0("Unpacking it failed: ", unpacked$fault, "."), call)

@@ -19,7 +19,7 @@ read_secr <- function(bytes, header, options, given, call) {
   grid <- grid_rows(grid, filled_rows(grid))
   cells <- grid$cells[seq_len(max(0, which(vapply(grid$cells, \(x) any(nzchar(x)), TRUE))))]
   if (length(cells) < 3) {
-    stop_ctmcmse("secr_record", "A secr record needs a session, an ID and an occasion.", call = call)
+    stop_ctmcmse("secr_record", "Each record needs a session, an ID and an occasion.", call = call)
   }
   names <- secr_names(header, length(cells), given)
   frame <- plain_frame(lapply(cells, type_cells), names)
@@ -27,8 +27,8 @@ read_secr <- function(bytes, header, options, given, call) {
   check_column_names(names, call)
   frame[[3]] <- secr_occasions(frame, call)
   note_assumed("It is a capture file of secr, whose occasions are the lists.")
-  places <- sum(cumprod(grepl("^(trap|det|[xy]$|[xy][ _.]?co|signal|noise)", tolower(names[-(1:3)]))))
-  first_known_values(frame, names[-seq_len(3 + places)])
+  of_capture <- grepl("^(trap|det|[xy]$|[xy][ _.]?co|signal|noise)", tolower(names[-(1:3)]))
+  first_known_values(frame, names[-(1:3)][cumsum(!of_capture) > 0])
 }
 
 # secr splits at commas in a CSV file, and otherwise at any run of blanks.
@@ -44,10 +44,14 @@ secr_separator <- function(bytes, skip) {
 # The header may leave out the covariates, which secr has the user name.
 secr_names <- function(header, width, given) {
   names <- header[seq_len(width)]
+  if (!identical(trapping_session(names, names[3]), 1L)) {
+    names[c(1, 3)] <- c("Session", "Occasion")
+  }
   unnamed <- which(is.na(names))
   offered <- setdiff(c(given$strata, given$covariates), names)
   fits <- length(unnamed) == 1 || is.null(given$strata) || is.null(given$covariates)
-  names[unnamed] <- if (length(offered) == length(unnamed) && fits) offered else paste0("V", unnamed)
+  names[unnamed] <-
+    if (length(offered) == length(unnamed) && fits) offered else paste0("V", unnamed)
   spelt_as_typed(names, typed_names(given))
 }
 

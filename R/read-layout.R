@@ -19,7 +19,8 @@ lay_out_grid <- function(grid, skip, given, call) {
   grid$names <- spelt_as_typed(grid$names, typed_names(given))
   frame <- plain_frame(lapply(grid$cells, type_cells), grid$names, length(grid$number))
   attr(frame, "origin") <- list(
-    unit = grid$unit, number = grid$number, times = grid$times, thousands = grid$thousands,
+    unit = grid$unit, number = grid$number, times = grid$times,
+    thousands = rule_of_file(grid$cells, grid$thousands),
     letters = if (grid$unit == "row") stats::setNames(column_letters(grid$column), grid$names)
   )
   list(frame = frame, total = grid$total, merged = grid$names[grid$column %in% grid$merged])

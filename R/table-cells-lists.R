@@ -199,7 +199,8 @@ is_coded_one_two <- function(x) {
 # Whether a column is a list with faults in it, rather than something else altogether.
 is_faulty_list <- function(x) {
   top <- first_values(x)
-  is_mostly_list(top) && !is_coded_in_order(top) || is_coded_one_two(top) || is_list_with_errors(x)
+  is_mostly_list(top) && !is_coded_in_order(top) || is_list_with_errors(x) ||
+    is_coded_one_two(top) && 1 %in% as_numbers(x)
 }
 
 # Codes from 1 to 3 or more, of which none says no.

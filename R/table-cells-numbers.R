@@ -63,7 +63,7 @@ parse_measures <- function(text, rule = NULL) {
     shown <- any(grepl("[.,].*[.,]", marked))
     if (shown || rule$sure && rule$mark == mark) {
       text <- ungroup_measures(text, paste0("[", mark, "]"))
-    } else if (rule$mark == mark) {
+    } else if (rule$mark == mark || !rule$sure && dwarfs_marked(text[!has_mark], marked)) {
       text[has_mark] <- NA
     }
   }
@@ -74,6 +74,22 @@ parse_measures <- function(text, rule = NULL) {
     text[grepl(rule$mark, text, fixed = TRUE) & is_ambiguous_number(sub("^[-+]", "", text))] <- NA
   }
   as.numeric(chartr(",", ".", text))
+}
+
+# Whole numbers such as 950 beside 1.050 suggest thousands, whichever mark is the likelier.
+dwarfs_marked <- function(others, marked) {
+  whole <- as.numeric(others[grepl("^[0-9]{3}$", others)])
+  length(whole) > 0 && min(whole) > stats::median(as.numeric(chartr(",", ".", marked)))
+}
+
+# The likelier rule for a file, given any column of its `cells` that plainly has decimal commas.
+rule_of_file <- function(cells, rule) {
+  has_decimal_commas <- function(x) {
+    x <- first_values(x)
+    x <- x[!is_missing_cell(x)]
+    all(grepl("^-?[0-9]+(,[0-9]+)?$", x)) && sum(grepl(",([0-9]{1,2}|[0-9]{4,})$", x)) > 2
+  }
+  if (any(vapply(cells, has_decimal_commas, TRUE))) thousands_rule(".") else rule
 }
 
 ungroup_measures <- function(text, mark) {

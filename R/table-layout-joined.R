@@ -63,9 +63,6 @@ find_joined <- function(columns) {
   named <- is_source_name(sub("s$", "", names(columns))) | is_set_name(names(columns))
   rivals <- !is_id_name(names(columns)) & !is_count_name(names(columns)) &
     !is_trait_name(names(columns)) & vapply(columns, is_text, TRUE)
-  if (sum(vapply(columns, is_list_like, TRUE)) > 1) {
-    return(NULL)
-  }
   is_joined <- function(j) {
     pieces <- joined_lists(as.character(unique(columns[[j]])), sets = TRUE)
     sum(lengths(pieces) > 1) > if (named[j] || sum(rivals) == 1) 0 else 2
@@ -96,9 +93,8 @@ joined_columns <- function(frame) {
   lists <- unlist(pieces[lengths(pieces) > 1])
   across <- names(frame)[vapply(pieces, function(names) any(names %in% lists), TRUE)]
   is_counts <- function(x) is_plain_column(x) && !all(is.na(count_numbers(x)))
-  if (length(across) > 2 && all(vapply(frame[across], is_counts, TRUE)) &&
-        (nrow(frame) == 1 || length(frame) > length(across) &&
-           sum(vapply(frame[across], is_list_like, TRUE)) < 2)) {
+  has_rows_named <- nrow(frame) == 1 || length(frame) > length(across)
+  if (length(across) > 2 && has_rows_named && all(vapply(frame[across], is_counts, TRUE))) {
     across
   }
 }

@@ -20,7 +20,7 @@ find_records <- function(frame) {
 }
 
 widen_records <- function(frame, id, source, given, call) {
-  session <- trapping_session(frame, source)
+  session <- trapping_session(names(frame), source)
   if (!is.null(session)) {
     frame <- trapping_records(frame, id, source, session)
   }

@@ -1,11 +1,12 @@
 # Long data whose lists are the occasions of a trapping study, as in the package secr.
 
-# The position of the session among the columns, if these are such records; 0 if it has none.
-trapping_session <- function(frame, source) {
-  session <- which(grepl("^sess(ion)?[ _.]?(id|name|no)?$", fold_text(names(frame))))
-  if (grepl(if (length(session) == 1) "^occ(asion.*|[ _.]?no)?$" else "^occasion$", fold_text(source))) {
-    if (length(session) == 1) session else 0L
+# The position of the session among the `names`, or 0 if there is none. NULL for other long data.
+trapping_session <- function(names, source) {
+  session <- which(grepl("^sess(ion)?[ _.]?(id|name|no)?$", fold_text(names)))
+  if (length(session) == 1 && grepl("^occ(asion)?[ _.]?(id|no)?$", fold_text(source))) {
+    return(session)
   }
+  if (fold_text(source) == "occasion") 0L
 }
 
 # The ID "NONE" marks a session with no captures, and a negative occasion an animal that was not

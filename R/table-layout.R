@@ -56,36 +56,53 @@ find_layout <- function(frame, given) {
   if (!is.null(known$lists) || nrow(frame) == 0 || length(frame) == 0) {
     return(NULL)
   }
-  declared <- length(given$lists) > 0 && all(given$lists %in% names(frame))
-  across <- if (!declared) joined_columns(frame)
-  if (!is.null(across)) {
-    return(list(across = across, joined = "sources"))
+  if (length(given$lists) > 0 && all(given$lists %in% names(frame))) {
+    return(id_layout(frame, given, known, given$lists))
   }
-  others <- c(known$count, given$count, given$groups, given$strata, given$covariates)
-  ids <- if (length(others) == 0 && nrow(frame) > 1) find_id_columns(frame, if (declared) given$lists)
-  if (!is.null(ids)) list(by_list = ids) else if (!declared) guess_layout(frame, given, known)
+  guess_layout(frame, given, known)
 }
 
 guess_layout <- function(frame, given, known) {
-  across <- history_columns(frame)
+  across <- across_layout(frame, joined = nrow(frame) == 1)
   if (!is.null(across)) {
-    return(list(across = across, history = "history"))
+    return(across)
   }
   if (sum(vapply(frame, are_bare_lists, TRUE)) > 2 && !any(is_history_name(names(frame)))) {
     return(find_records(frame))
   }
   taken <- c(if (is.character(given$count)) given$count, known$count, given$strata, given$groups,
              given$covariates)
-  history <- find_histories(unclass(frame)[!names(frame) %in% taken])
-  records <- if (is.null(history) && is.null(known$count)) find_records(frame)
+  free <- unclass(frame)[!names(frame) %in% taken]
+  history <- find_histories(free)
   if (!is.null(history)) {
     return(list(history = history))
   }
-  if (!is.null(records) && !any(records %in% taken)) {
-    return(records)
+  records <- if (is.null(known$count)) find_records(frame)
+  id_layout(frame, given, known) %||% (if (!any(records %in% taken)) records) %||%
+    joined_layout(frame, free)
+}
+
+across_layout <- function(frame, joined) {
+  histories <- history_columns(frame)
+  sets <- if (joined) joined_columns(frame)
+  if (!is.null(histories)) {
+    list(across = histories, history = "history")
+  } else if (!is.null(sets)) {
+    list(across = sets, joined = "sources")
   }
-  joined <- find_joined(unclass(frame)[!names(frame) %in% taken])
-  if (!is.null(joined)) list(joined = joined)
+}
+
+joined_layout <- function(frame, free) {
+  if (sum(vapply(free, is_list_like, TRUE)) < 2) {
+    joined <- find_joined(free)
+    if (is.null(joined)) across_layout(frame, joined = TRUE) else list(joined = joined)
+  }
+}
+
+id_layout <- function(frame, given, known, wanted = NULL) {
+  others <- c(known$count, given$count, given$groups, given$strata, given$covariates)
+  ids <- if (length(others) == 0 && nrow(frame) > 1) find_id_columns(frame, wanted)
+  if (!is.null(ids)) list(by_list = ids)
 }
 
 as_plain_frame <- function(data, call) {

@@ -63,10 +63,12 @@ with_typed_names <- function(frame, typed) {
   frame
 }
 
-# Alike also for texts that differ in accents, spaces or stray punctuation. Beside digits, a mark
-# may be a sign, a decimal point or a range.
+# Alike also for texts that differ in accents, spaces, markup or stray punctuation. Beside digits,
+# a mark may be a sign, a decimal point or a range.
 label_key <- function(x) {
-  x <- gsub("(?<=[a-z])[\\x{300}-\\x{36f}\u0300]+|['\u2019`]", "", caseless(x), perl = TRUE)
+  markup <- "</?[a-z][^<>]*>|\\e\\[[0-9;]*m|^[*_]+|[*_]+$"
+  x <- gsub("\\v|&nbsp;", " ", gsub(markup, "", caseless(x), perl = TRUE), perl = TRUE)
+  x <- gsub("(?<=[a-z])[\\x{300}-\\x{36f}\u0300]+|['\u2019`]", "", x, perl = TRUE)
   x <- gsub("\\h*[\u2010-\u2015\u2212-]\\h*", "-", x, perl = TRUE)
   gsub("[.,;:\u3002](?![0-9])|(?<=\\p{L})[-_.](?=\\p{L})|(?<![0-9])\\h+|\\h+(?![0-9])", "", x,
        perl = TRUE)

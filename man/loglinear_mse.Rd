@@ -98,8 +98,12 @@ forms can fit alike and give very different sizes: see \code{vignette("heterogen
 
 \code{covariates = ~ age + sex} gives every list its own coefficients, named as in \code{gp~age}. A named
 list chooses what they act on: \code{.all} is one coefficient for all lists, a list's name acts on
-that list, and \code{"a:b"} on that interaction, which joins the model. Contrasts, \code{\link[=poly]{poly()}},
-\code{splines::ns()} and the like work as in \code{\link[=lm]{lm()}}. A missing value is an error.
+that list, and \code{"a:b"} on that interaction, which joins the model. A missing value is an error.
+
+A formula means what it would in \code{\link[=glm]{glm()}} with a row for each person seen, even if the data are
+counts. That goes for contrasts, offsets, \code{splines::ns()} and \code{I(age > median(age))}, and
+\code{predict()} keeps the knots, levels and summaries of the fit. An aliased column is left out, with
+a message. Text that holds numbers or dates is read as \code{\link[=list_counts]{list_counts()}} describes.
 
 The likelihood is that of each person's lists, given that they were seen, and the size is the sum
 of their inverse probabilities of being seen. A warning says when five people carry most of the

@@ -66,6 +66,8 @@ test_that("a replicate depends on the seed and its number alone", {
 })
 
 test_that("forked processes can bootstrap on threads after their parent has", {
+  # Two processes with two threads each are more than CRAN allows.
+  skip_on_cran()
   skip_on_os("windows")
   withr::local_options(ctmcmse.threads = 2)
   run <- function(seed) draws_of(stroke_fit(), 50, seed)

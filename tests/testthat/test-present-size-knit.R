@@ -31,6 +31,13 @@ test_that("labels stay plain text in HTML", {
   expect_false(grepl("<(b|i|em|a|code|sub)[ >]|class=\"(math|citation)", html))
 })
 
+test_that("MathJax is told to pass over every label that looks like mathematics", {
+  html <- paste(readLines(render("html_fragment")), collapse = " ")
+  expect_match(html, "mathjax_ignore\">$x$", fixed = TRUE)
+  exposed <- gsub("<span\\s+class=\"tex2jax_ignore mathjax_ignore\">[^<]*</span>", "", html)
+  expect_false(grepl("[$\\\\]", exposed))
+})
+
 test_that("labels stay plain text in Word", {
   expect_plain_text(render("word_document"), "docx")
 })

@@ -65,6 +65,11 @@ test_that("other columns of numbers are not taken for IDs", {
   own_numbers <- as.data.frame(lapply(people, function(x) ifelse(x == 1, cumsum(x), NA)))
   expect_error(counted(own_numbers), class = "ctmcmse_error")
   expect_error(counted(data.frame(height = 150:190, weight = 60:100)), class = "ctmcmse_error")
+  expect_error(counted(matrix(c(10, 20, 20, 5), 2)), class = "ctmcmse_error")
+  histories <- data.frame(ch = c(1, 10, 11, 100, 101, 110, 111), cases = c(100, 90, 11, 80, 10, 9, 1))
+  expect_refusal(counted(histories), "count_left_out", "`cases`")
+  measured <- cbind(people, weight = 70, height = 2, "weight/height" = 35)
+  expect_counts(counted(measured), people)
 })
 
 test_that("damaged joined names, columns of IDs and capture files give a table or a classed error", {

@@ -73,3 +73,12 @@ test_that("a time limit stops the core with its own error", {
     expect_identical(outcome, gettext("reached elapsed time limit", domain = "R"))
   }
 })
+
+test_that("any run of R CMD check has two threads, unless it lifts the limit", {
+  threads <- function(limit, package) {
+    withr::local_envvar("_R_CHECK_LIMIT_CORES_" = limit, "_R_CHECK_PACKAGE_NAME_" = package)
+    default_threads()
+  }
+  expect_identical(c(threads("TRUE", NA), threads(NA, "ctmcmse"), threads("false", "ctmcmse"),
+                     threads(NA, NA)), c(2, 2, 0, 0))
+})

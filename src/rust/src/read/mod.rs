@@ -10,6 +10,7 @@ use crate::job::{guard, run};
 use extendr_api::prelude::*;
 use grid::{Fault, Grid, Options};
 use records::{Records, Separator};
+use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use unicode_normalization::UnicodeNormalization;
@@ -19,9 +20,9 @@ use unpack::{Method, Unpacker};
 /// the file `to`, or into nothing if that is "". Returns how many `bytes` came, up to a little
 /// over `most`, their `checksum`, and any `fault`.
 #[extendr]
-fn rs_unpack(from: &str, to: &str, packed: Robj, job: Robj) -> Robj {
+fn rs_unpack(from: Robj, to: Robj, packed: Robj, job: Robj) -> Robj {
     guard(|| {
-        let packed = Fields::new(&packed);
+        let (from, to, packed) = (native_path(&from), native_path(&to), Fields::new(&packed));
         let [start, length, most] = ["start", "length", "most"].map(|x| packed.count(x) as u64);
         let method = match packed.get("method").as_str() {
             Some("stored") => Method::Stored,
@@ -43,6 +44,15 @@ fn rs_unpack(from: &str, to: &str, packed: Robj, job: Robj) -> Robj {
         let fault = fault.map(|fault| fault.to_string()).unwrap_or_default();
         Ok(list!(bytes = bytes as f64, checksum = f64::from(checksum), fault = fault).into())
     })
+}
+
+/// From the bytes of a path. R writes those in UTF-8 on Windows, and in any encoding elsewhere.
+fn native_path(bytes: &Robj) -> OsString {
+    let bytes = bytes.as_raw_slice().expect("a raw vector");
+    #[cfg(unix)]
+    return std::os::unix::ffi::OsStringExt::from_vec(bytes.to_vec());
+    #[cfg(not(unix))]
+    return String::from_utf8_lossy(bytes).into_owned().into();
 }
 
 /// UTF-8 text in Unicode's form NFKD, in which the ways of writing one letter agree.
