@@ -69,13 +69,3 @@ rotated <- function(basis, x) {
   centred <- lapply(seq_along(basis$columns), function(j) x[, basis$columns[j]] - basis$centre[j])
   matrix(apply(basis$rotation, 2, function(weights) Reduce(`+`, Map(`*`, centred, weights))), nrow(x))
 }
-
-# Turns rows of coefficients of the `terms` into those of the columns as the user gave them.
-unsheared <- function(map, setup, terms) {
-  slopes <- which(is_covariate(terms) & !is.null(setup$covariates$shear))
-  for (alike in split(slopes, covariate_mask(terms[slopes]))) {
-    columns <- covariate_column(terms[alike])
-    map[alike, ] <- setup$covariates$shear[columns, columns] %*% map[alike, , drop = FALSE]
-  }
-  map
-}

@@ -29,8 +29,9 @@ id_vector_frame <- function(data, call) {
   })
   check_id_types(ids, names(data), call)
   person <- number_people(unlist(ids, use.names = FALSE), call)
-  source <- rep(seq_along(ids), lengths(ids))
-  people_frame(membership_columns(person, source, names(data), max(0L, person), call), list())
+  sources <- split_sources(list(index = rep(seq_along(ids), lengths(ids)), lists = names(data)))
+  people_frame(membership_columns(person[sources$record], sources$index, sources$lists,
+                                  max(0L, person), call), list())
 }
 
 check_id_types <- function(ids, lists, call) {
@@ -101,12 +102,13 @@ ids_ending_in_zeros <- function(ids) {
 warn_similar_ids <- function(ids) {
   # Where no ID has a small letter or a leading zero, none can differ from another in just that.
   odd <- grepl("^0|[^\\x20-\\x60]", ids, perl = TRUE, useBytes = TRUE)
-  folded <- if (any(odd)) replace(ids, odd, sub("^0+", "", toupper(ids[odd]), perl = TRUE))
+  folded <- if (any(odd)) replace(ids, odd, sub("^0+", "", toupper(caseless(ids[odd])), perl = TRUE))
   first <- anyDuplicated(folded)
   if (first > 0) {
     warn_ctmcmse("similar_ids", c(
       paste0("IDs such as ", enumerate(quote_text(ids[folded == folded[first]])),
-             " differ only in case or leading zeros, and are taken as different people."),
+             " differ only in case, Unicode form or leading zeros, and are taken as different ",
+             "people."),
       "If they are the same person, write the ID in one way."
     ))
   }
