@@ -13,7 +13,8 @@ fit_cautions <- function(fit, with_notes = TRUE) {
   open <- lacks_upper_limit(fit)
   c(unlist(lapply(present, status_caution, fit, open), recursive = FALSE), flat_caution(fit, open),
     entry_caution(fit), weight_caution(fit), veto_caution(fit),
-    if (with_notes) heterogeneity_caution(fit))
+    if (fit$setup$common == "all" || is_stratified(fit) && equal_rates_term %in% fit$setup$terms) empty_list_caution(fit$setup),
+    if (with_notes) c(heterogeneity_caution(fit), absent_strata_caution(fit$setup)))
 }
 
 # The strata whose log odds are uncertain enough that their profile may have no upper limit.
@@ -83,7 +84,7 @@ heterogeneity_caution <- function(fit) {
 status_caution <- function(status, fit, open) {
   strata <- which(fit$result$status == status)
   limits <- by_stratum(fit, "coefficients")[, strata, drop = FALSE]
-  limits[fit$setup$terms %in% fit$setup$fixed_terms, ] <- 0
+  limits[fit$setup$terms %in% fit$setup$fixed_terms | is_idle(fit$setup)[, strata, drop = FALSE]] <- 0
   hidden <- fit$result$hidden[strata]
   disjoint <- status == "unbounded" &&
     all(fit$setup$table$pattern[fit$setup$table$stratum %in% strata] %in% list_bits)

@@ -27,7 +27,8 @@ odds_covariance <- function(fit) {
 
 row_variances <- function(fit, rows) {
   links <- link_rows(fit, rows)
-  within_entries(fit, rows) + rowSums((links %*% shared_covariance(fit)) * links)
+  within_entries(fit, rows) + rowSums((links %*% shared_covariance(fit)) * links) +
+    rowSums(allocation_rows(fit, rows)^2)
 }
 
 # Which of Chao's coefficients are held at their bound, in the shape of `term_errors()`.
@@ -82,7 +83,8 @@ log_hidden <- function(fit) {
 coefficient_covariance <- function(fit) {
   table <- coefficient_table(fit)
   links <- link_rows(fit, table$row)
-  covariance <- links %*% shared_covariance(fit) %*% t(links)
+  covariance <- links %*% shared_covariance(fit) %*% t(links) +
+    tcrossprod(allocation_rows(fit, table$row))
   for (block in split(seq_along(table$row), table$source)) {
     rows <- table$row[block]
     within <- within_entries(fit, rep(rows, length(rows)), rep(rows, each = length(rows)))

@@ -124,7 +124,7 @@ setup_features <- function(setup) {
   c(
     process_text(setup$process, setup$table$lists), heterogeneity_text(setup$terms),
     if (!is.null(setup$absorbing)) paste(enumerate(setup$absorbing), "absorbing (by pairs)"),
-    covariate_text(setup), fixed_text(setup),
+    covariate_text(setup), fixed_text(setup), inactive_text(setup), incomplete_text(setup),
     if (!is.null(setup$table$upper)) {
       paste(count_of(sum(setup$table$upper > setup$table$count), "count"), "within limits")
     },

@@ -26,3 +26,16 @@ choose_stratum <- function(fit, stratum, call = rlang::caller_env()) {
 by_stratum <- function(fit, name) {
   matrix(fit$result[[name]], ncol = strata_count(fit$setup))
 }
+
+# A combination in which nobody was seen is no stratum.
+absent_strata_caution <- function(setup) {
+  strata <- setup$table$strata
+  possible <- prod(vapply(strata, function(x) length(unique(x)), 0))
+  if (possible > NROW(strata) && !is.null(strata)) {
+    new_caution("absent_strata", c(
+      paste0("Nobody was seen in ", format_number(possible - nrow(strata)), " of the ",
+             format_number(possible), " combinations of ", name_all(names(strata)),
+             ". Those have no estimate, and no total includes anybody hidden in them.")
+    ))
+  }
+}

@@ -104,6 +104,12 @@
 #' @param classes The number of latent classes, from 2 to 10.
 #' @param equal_rates Whether all lists share one main effect, named `.all`.
 #' @param covariates A one-sided formula, or a named list of them: see Covariates.
+#' @param inactive For each list that was not operating in some strata, a one-sided formula that is
+#'   true of those, such as `list(survey = ~ year < 2013)`. The list has no rate there, which differs
+#'   from finding nobody. A record on it there is an error.
+#' @param missing `"error"`, or `"at_random"` to keep people whose stratum or factor is missing.
+#'   Whether it is missing may then depend on a person's lists, and not otherwise on its value. See
+#'   `vignette("strata")`.
 #' @return A fit of class `ctmc_mse` and `ctmcmse_fit`. See [population_size()], [fit_methods] and
 #'   [select_model()].
 #' @inherit ctmcmse-package references
@@ -119,8 +125,8 @@ ctmc_mse <- function(formula, data, absorbing = NULL, ordered = NULL, windows = 
                      entry = FALSE, fixed = NULL, by = NULL, common = "none",
                      likelihood = "poisson", control = list(), period = NULL,
                      heterogeneity = "none", classes = 2, equal_rates = FALSE,
-                     covariates = NULL) {
-  check_given(missing(formula), missing(data))
+                     covariates = NULL, inactive = NULL, missing = "error") {
+  check_given(base::missing(formula), base::missing(data))
   rules <- list(
     absorbing = absorbing, ordered = ordered, windows = windows, period = period,
     exit = check_flag(exit, "exit"), entry = check_flag(entry, "entry")
@@ -187,8 +193,8 @@ ctmc_mse <- function(formula, data, absorbing = NULL, ordered = NULL, windows = 
 loglinear_mse <- function(formula, data, absorbing = NULL, ordered = NULL, fixed = NULL, by = NULL,
                           common = "none", likelihood = "poisson", control = list(),
                           heterogeneity = "none", classes = 2, equal_rates = FALSE,
-                          covariates = NULL) {
-  check_given(missing(formula), missing(data))
+                          covariates = NULL, inactive = NULL, missing = "error") {
+  check_given(base::missing(formula), base::missing(data))
   rules <- list(absorbing = absorbing, ordered = ordered, exit = FALSE, entry = FALSE)
   options <- mget(fit_options)
   setup <- new_setup("loglinear", formula, data, rules, options, environment())
@@ -196,7 +202,7 @@ loglinear_mse <- function(formula, data, absorbing = NULL, ordered = NULL, fixed
 }
 
 fit_options <- c("fixed", "by", "common", "likelihood", "control", "heterogeneity", "classes",
-                 "equal_rates", "covariates")
+                 "equal_rates", "covariates", "inactive", "missing")
 
 check_given <- function(no_formula, no_data, call = rlang::caller_env()) {
   if (no_formula || no_data) {
@@ -208,9 +214,14 @@ check_given <- function(no_formula, no_data, call = rlang::caller_env()) {
 new_fit <- function(setup, call, warm = numeric()) {
   result <- setup_job(rs_fit, setup, warm, label = "Fitting")
   result$status <- statuses[result$status]
+  if (!is.null(setup$incomplete)) {
+    setup <- with_portions(setup, result$portions)
+    result$allocation <- allocation_errors(setup, result)
+  }
   if (!is.null(setup$covariates)) {
     result <- unstandardise(result, setup)
   }
+  result$coefficients[if (!is.null(setup$inactive)) is_idle(setup)] <- NA
   class <- c(if (setup$family == "markov") "ctmc_mse" else "loglinear_mse", "ctmcmse_fit")
   new_result(list(call = call, setup = setup, result = result), class)
 }

@@ -5,7 +5,8 @@ average_cautions <- function(average) {
     return(approximate_cautions(average))
   }
   c(overlap_caution(average), unsettled_caution(average), predictive_caution(average),
-    rounding_caution(average))
+    rounding_caution(average), conflict_caution(average),
+    if (average$fit$setup$common == "all" || !is.null(average$plan[["pool"]])) empty_list_caution(average$fit$setup))
 }
 
 in_groups <- function(labels) {
@@ -18,13 +19,14 @@ unsettled_text <- function(labels) {
 }
 
 unsettled_caution <- function(average) {
-  unsettled <- is_unsettled(average$convergence)
+  convergence <- average$evidence$convergence %||% average$convergence
+  unsettled <- is_unsettled(convergence)
   if (any(unsettled)) {
     steps <- max(vapply(average$posteriors, `[[`, 0, "steps"))
     labels <- c(stratum_labels(average$fit), "Total")[unsettled]
     new_caution("unsettled", c(
       unsettled_text(if (length(unsettled) > 1) labels),
-      convergence_text(average$convergence[unsettled, ]),
+      convergence_text(convergence[unsettled, ]),
       paste0("Give more `steps` than ", format_number(steps), ".")
     ))
   }
@@ -83,7 +85,7 @@ overlap_caution <- function(average) {
   setup <- average$fit$setup
   grouping <- new_grouping(setup, NULL, NULL)
   units <- seq_along(grouping$stratum)
-  sets <- c(if (length(units) > 1 && is.null(average$plan$pooling)) as.list(units), list(units))
+  sets <- c(if (length(units) > 1 && is.null(average$plan[["pool"]])) as.list(units), list(units))
   entries <- setup$covariates %||% setup$table
   count <- pmin((entries$count + (entries[["upper"]] %||% entries$count)) / 2, entries$count + 1e3)
   overlaps <- count * is_informative(entries$pattern, setup, average$plan$kept)
@@ -95,7 +97,7 @@ overlap_caution <- function(average) {
   ends <- draw_quantiles(sum_columns(average$draws$expected, sets[few]), c(0.025, 0.975))
   of_count <- log(stats::qgamma(0.975, sums[few, 1]) / stats::qgamma(0.025, sums[few, 1]))
   open <- few[log(ends[2, ] / ends[1, ])^2 - of_count^2 > log(8)^2]
-  if (length(open) > 0) {
+  if (length(open) > 0 && is.null(average$plan$evidence)) {
     few_overlaps_caution(unit_labels(setup, grouping)[setdiff(open, length(sets))])
   }
 }

@@ -17,6 +17,12 @@ coefficient_draws <- function(average, most = Inf) {
   )
 }
 
+# A fit's coefficients in the same form.
+point_draws <- function(fit) {
+  list(terms = fit$setup$terms, forms = list(code = 0L, value = 0, weight = 1),
+       form = rep(1L, strata_count(fit$setup)), coefficients = fit$result$theta)
+}
+
 # As many draws as have about `cells` expected counts between them, but no fewer than `least`.
 affordable_draws <- function(average, patterns, cells, least, most = Inf) {
   setup <- average$fit$setup
@@ -108,8 +114,7 @@ imputed_counts <- function(x) {
     draws <- coefficient_draws(x, 200)
     setup <- sampled_setup(setup, x$plan$kept)$setup
   } else {
-    draws <- list(terms = setup$terms, forms = list(code = 0L, value = 0, weight = 1),
-                  form = rep(1L, strata_count(setup)), coefficients = fit_behind(x)$result$theta)
+    draws <- point_draws(fit_behind(x))
   }
   counts <- core_job(rs_expected, setup, draws, NULL, label = "Computing cells", size = setup_size(setup))
   repeats <- length(draws$form) / strata_count(setup)

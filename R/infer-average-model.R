@@ -2,7 +2,7 @@
 #'
 #' These treat an average as `lm()` and `glm()` results are treated. Each is a mean over the
 #' posterior, in which a term that is out of a model has the coefficient 0. Only the sizes in
-#' `as_draws()` include the allowance.
+#' `as_draws()` include the allowance and any outside evidence.
 #'
 #' * `coef()` and `vcov()` cover the kept terms and every interaction that was ever in. Heterogeneity
 #'   is in `summary()`. A column of covariates that adds nothing to the others has `NA`.
@@ -49,6 +49,7 @@ coefficient_matrix <- function(average) {
   terms <- c(kept, draws$terms[candidates])
   setup$terms <- sort_terms(terms)
   values <- array(values[, match(setup$terms, terms)], c(length(draws$numbers), strata_count(setup), length(terms)))
+  values[rep(t(is_idle(setup)), each = nrow(values))] <- NA
   common <- is_common(setup) | !is_stratified(average$fit)
   names <- setup_labels(setup)
   separate <- aperm(values[, , !common, drop = FALSE], c(1, 3, 2))
@@ -157,6 +158,7 @@ simulate.ctmcmse_average <- function(object, nsim = 1, seed = NULL, ...) { # nol
   call <- environment()
   average <- with_draws(object, "`simulate()`")
   check_parametric(average$fit$setup, call)
+  average$plan$evidence <- NULL
   drawn <- drawn_sizes(average, NULL, call, allowance = 0)
   draws <- coefficient_draws(average)
   count <- imputed_counts(average)
@@ -196,7 +198,14 @@ as_draws.ctmcmse_average <- function(x, ...) { # nolint: object_name_linter.
   numbers <- attr(coefficients, "numbers")
   drawn <- drawn_sizes(average, NULL, environment())
   labels <- stratum_labels(average$fit)
-  sizes <- drawn$sizes[numbers, c(ncol(drawn$sizes), seq_along(labels)), drop = FALSE]
+  # Outside evidence has chosen among the draws, so each size takes the nearest coefficients.
+  rows <- numbers
+  if (!is.null(drawn$rows)) {
+    nearest <- findInterval(drawn$rows[rows], numbers)
+    coefficients <- coefficients[nearest, , drop = FALSE]
+    numbers <- numbers[nearest]
+  }
+  sizes <- drawn$sizes[rows, c(ncol(drawn$sizes), seq_along(labels)), drop = FALSE]
   colnames(sizes) <- c("size", sprintf("size[%s]", labels))
   setting <- function(name, place, values) {
     columns <- vapply(average$posteriors, function(one) values[one[[place]][numbers]], sizes[, 1])

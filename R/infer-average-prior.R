@@ -3,19 +3,28 @@
 default_prior <- list(rate_mean = -1.5, rate_sd = 3, interaction_sd = c(0.25, 0.5, 1, 2),
                       triple_odds = 0.3, other_sd = 1.5)
 
-default_forms <- list(
-  markov = list(form = rep(c("none", "gamma", "lognormal"), c(1, 4, 3)),
-                variance = c(0, 1 / 8, 1 / 4, 1 / 2, 1, 0.13, 0.35, 0.9), weight = c(7, rep(1, 7))),
-  loglinear = list(form = rep(c("none", "darroch"), c(1, 4)),
-                   variance = c(0, 1 / 8, 1 / 4, 1 / 2, 1), weight = c(4, rep(1, 4)))
-)
+# People are alike with the probability `alike`, and the rest is spread evenly over the other forms up to
+# the variance `most`. inst/studies/allowance.R chooses both.
+default_heterogeneity <- list(alike = 1 / 4, most = 2)
+
+default_forms <- function(family, alike = default_heterogeneity$alike, most = default_heterogeneity$most) {
+  variances <- 2^(-3:log2(most))
+  forms <- if (family == "markov") {
+    list(gamma = variances, lognormal = c(0.13, 0.35, 0.9))
+  } else {
+    list(darroch = variances)
+  }
+  others <- sum(lengths(forms))
+  data.frame(form = c("none", rep(names(forms), lengths(forms))), variance = c(0, unlist(forms, use.names = FALSE)),
+             weight = c(alike, rep((1 - alike) / others, others)))
+}
 
 check_prior <- function(prior, setup, call) {
-  known <- c(names(default_prior), "heterogeneity")
+  known <- c(names(default_prior), "heterogeneity", "size", "most")
   if (!is.list(prior) || !all(rlang::names2(prior) %in% known)) {
     stop_argument("prior", paste("a list with any of", name_all(known)), call)
   }
-  values <- utils::modifyList(default_prior, prior[names(prior) != "heterogeneity"])
+  values <- utils::modifyList(default_prior, prior[names(prior) %in% names(default_prior)])
   number <- function(name, least, most, x = values[[name]]) {
     check_number(x, paste0("prior$", name), least, most, call = call)
   }
@@ -26,7 +35,8 @@ check_prior <- function(prior, setup, call) {
       interaction_sd = vapply(scales, function(x) number("interaction_sd", 0.01, 20, x), 0),
       triple_odds = number("triple_odds", 0, 100), other_sd = number("other_sd", 0.01, 100)
     ),
-    forms = prior_forms(prior$heterogeneity, setup, call)
+    forms = prior_forms(prior$heterogeneity, setup, call),
+    evidence = check_evidence(prior, round(sum(setup$table$count)), call)
   )
 }
 
@@ -39,7 +49,7 @@ prior_forms <- function(forms, setup, call) {
   if (identical(forms, "none")) {
     forms <- list(form = "none", variance = 0, weight = 1)
   }
-  forms <- forms %||% default_forms[[setup$family]]
+  forms <- forms %||% default_forms(setup$family)
   codes <- c(none = 0L, if (setup$family == "markov") frailty_terms[1:2] else
     c(tally_terms["darroch"], frailty_terms["normal"]))
   form <- check_forms(forms, names(codes), call)

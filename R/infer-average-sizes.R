@@ -33,20 +33,38 @@ drawn_sizes.ctmcmse_average <- function(x, by, call, ..., allowance = x$allowanc
   if (!identical(grouping$part, setup$covariates$part)) {
     with_draws(average, "these groups", call)
     average$fit$setup$covariates$part <- grouping$part
-    average <- new_average(average$fit, average$plan, allowance)
+    average <- new_average(average$fit, average$plan, allowance, average$calibration)
   }
   seen <- unit_seen(setup, grouping)
   if (is.null(average$draws)) {
+    if (!is.numeric(allowance)) with_draws(average, "the calibrated allowance", call)
     drawn <- new_draws(approximate_sizes(average, seen, allowance), grouping, 1)
-    drawn$status <- rep("ok", length(grouping$sets))
   } else {
-    listed <- rep(seen, each = nrow(average$draws$hidden)) + (average$draws$unrecorded %||% 0)
-    drawn <- new_draws(listed + allowed_hidden(average, allowance, grouping), grouping, chains)
-    drawn$listed <- if (is.matrix(listed)) sum_columns(listed, grouping$sets)
-    convergence <- if (is.null(by)) average$convergence else group_convergence(average, grouping$sets)
-    drawn$status <- ifelse(is_unsettled(convergence), "unsettled", "ok")
+    drawn <- posterior_sizes(average, seen, allowance, grouping, is.null(by))
   }
+  drawn$status <- rep("ok", length(grouping$sets))
+  drawn$status[is_unsettled(drawn$convergence)] <- "unsettled"
   c(drawn, list(observed = sum_sets(seen, grouping$sets)[, 1]))
+}
+
+# With outside evidence, `rows` are the draws that were chosen, and `unweighed` the totals without it.
+posterior_sizes <- function(average, seen, allowance, grouping, is_by_stratum) {
+  listed <- matrix(rep(seen, each = nrow(average$draws$hidden)), ncol = length(seen))
+  if (!is.null(average$draws$unrecorded)) {
+    listed <- round(listed + average$draws$unrecorded)
+  }
+  convergence <- if (is_by_stratum) average$convergence else group_convergence(average, grouping$sets)
+  if (is.null(average$plan$evidence)) {
+    drawn <- new_draws(listed + allowed_hidden(average, allowance, grouping), grouping, chains)
+  } else {
+    chosen <- chosen_by_evidence(average, allowance, grouping, rowSums(listed))
+    listed <- listed[chosen$rows, , drop = FALSE]
+    drawn <- c(new_draws(listed + chosen$hidden, grouping, chains), list(rows = chosen$rows, unweighed = chosen$totals))
+    weighed <- convergence_of(drawn$sizes, chains)
+    weighed[-1] <- lapply(weighed[-1], pmin, 1 / sum(proportions(tabulate(chosen$rows))^2), na.rm = TRUE)
+    convergence <- data.frame(Map(function(worse, a, b) worse(a, b, na.rm = TRUE), list(rhat = pmax, ess_bulk = pmin, ess_tail = pmin), convergence, weighed))
+  }
+  c(drawn, list(convergence = convergence, listed = if (!is.null(average$draws$unrecorded)) sum_columns(listed, grouping$sets)))
 }
 
 # The unit of each entry of the table, or of the people with covariates.
@@ -69,5 +87,8 @@ group_convergence <- function(average, sets) {
 }
 
 is_unsettled <- function(convergence) {
+  if (is.null(convergence)) {
+    return(FALSE)
+  }
   (convergence$rhat > 1.05 | pmin(convergence$ess_bulk, convergence$ess_tail, na.rm = TRUE) < 200) %in% TRUE
 }

@@ -57,11 +57,13 @@
 #'
 #' @param fit A fit from [ctmc_mse()] or [loglinear_mse()]. It need not have an estimate.
 #' @param ... Must be empty, so that the arguments after it are given by name.
-#' @param allowance The standard deviation that is added to the log of the number hidden.
+#' @param allowance `"calibrated"`, or a standard deviation. See The allowance.
 #' @param prior A list of the priors to change.
 #' @param keep Interactions that every model must have, as in [select_model()].
 #' @param max_order 3 averages over pairs and triples, 2 over pairs, and 1 over neither.
 #' @param steps The steps of each chain after its warm-up, in place of running until precise.
+#' @param pool Whether to pool the strata partly: `TRUE`, `FALSE`, or a one-sided formula of the
+#'   variables that have effects of their own. See Strata.
 #' @inheritParams bootstrap_size
 #' @return A result of class `ctmcmse_average`. [population_size()] gives the median and the
 #'   interval, with any other `allowance` too, and [size_draws()] the draws. See [average_methods] for the rest.
@@ -70,8 +72,8 @@
 #' average <- average_models(ctmc_mse(count ~ ., stroke, absorbing = "death"), seed = 1)
 #' average
 #' population_size(average, allowance = 0)
-average_models <- function(fit, ..., allowance = 0.4, seed = NULL, prior = list(), keep = NULL,
-                           max_order = 3, steps = NULL) {
+average_models <- function(fit, ..., allowance = "calibrated", seed = NULL, prior = list(),
+                           keep = NULL, max_order = 3, steps = NULL, pool = TRUE) {
   call <- environment()
   check_dots(...)
   fit <- check_fit(fit)
@@ -83,6 +85,9 @@ average_models <- function(fit, ..., allowance = 0.4, seed = NULL, prior = list(
     steps = if (is.null(steps)) 0 else check_number(steps, "steps", 10, 1e7, whole = TRUE),
     seed = check_seed(seed)
   )
+  plan$pool <- check_pool(pool, fit$setup, call)
+  plan$evidence <- priors$evidence
+  fit$setup <- check_sampled_gaps(fit$setup, plan, call)
   average <- new_average(fit, plan, check_allowance(allowance))
   warn_cautions(average_cautions(average))
   average
@@ -109,11 +114,11 @@ chains <- 4L
 # `draws` has matrices with a row for each draw and a column for each unit: the `expected` number on
 # no list, that number `hidden`, and with ranges the number `unrecorded` beyond the lower limits.
 # Each of the `posteriors` is of one separate stratum or of all: see src/rust/src/average.rs.
-new_average <- function(fit, plan, allowance) {
+new_average <- function(fit, plan, allowance, calibration = calibrated_allowance) {
   sampled <- sampled_setup(fit$setup, plan$kept)
-  is_separate <- fit$setup$common == "none" && is.null(plan$pooling)
-  separate <- if (is_separate) strata_count(fit$setup) else 1
+  separate <- if (is_separate(fit$setup, plan)) strata_count(fit$setup) else 1
   job <- utils::modifyList(plan, c(list(kept = sampled$setup$terms), draw_limits(fit$setup, plan)))
+  job$pooling <- pooling_plan(fit$setup, plan[["pool"]])
   blocks <- if (separate > 1) {
     map_blocks(separate, run_averages, sampled$setup, job, label = "Averaging")
   } else {
@@ -133,17 +138,35 @@ new_average <- function(fit, plan, allowance) {
       ))
     })
   ), "ctmcmse_average")
+  average$calibration <- calibration
   average$convergence <- group_convergence(average, new_grouping(fit$setup, NULL, NULL)$sets)
   average$check <- predictive_check(average)
+  average$evidence <- weigh_evidence(average)
   average
+}
+
+# Whether each stratum has a posterior of its own.
+is_separate <- function(setup, plan) {
+  strata_count(setup) > 1 && setup$common == "none" && is.null(plan[["pool"]])
+}
+
+# Every portion of an incomplete record needs some people, or its cell would leave the table.
+check_sampled_gaps <- function(setup, plan, call) {
+  gaps <- setup$incomplete
+  if (is.null(gaps)) {
+    return(setup)
+  }
+  if (is_separate(setup, plan) && any(gaps$stratum != gaps$stratum[match(gaps$record, gaps$record)])) {
+    stop_argument("pool", "other than `FALSE` where a stratum is missing, unless the fit has `common`", call)
+  }
+  with_portions(setup, gaps$count + 1e-9)
 }
 
 # How many draws a chain keeps, and which of them keep their coefficients. Neither depends on the
 # parts whose sizes are wanted, so that other parts give the same chains.
 draw_limits <- function(setup, plan) {
   strata <- strata_count(setup)
-  is_separate <- strata > 1 && setup$common == "none" && is.null(plan$pooling)
-  most <- min(if (is_separate) 1000 else 5000, max(250, floor(1e5 / strata)))
+  most <- min(if (is_separate(setup, plan)) 1000 else 5000, max(250, floor(1e5 / strata)))
   k <- length(setup$table$lists)
   terms <- length(plan$kept) + sum(choose(k, seq_len(plan$max_order)[-1]))
   with_coefficients <- min(2500, max(50, 5e5 / (strata * terms)))

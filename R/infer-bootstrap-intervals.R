@@ -27,7 +27,7 @@ population_size.ctmcmse_bootstrap <- function(x, level = 0.95, method = NULL, ..
     }
     sizes$se[row] <- draw_errors(drawn$sizes[, row, drop = FALSE])
   }
-  finish_sizes(boot$fit, drawn$grouping, sizes, pmax(limits - sizes$observed, 0), method)
+  finish_sizes(boot$fit, drawn$grouping, sizes, pmax(limits - sizes$observed, -sizes$doubtful), method)
 }
 
 #' @export
@@ -68,9 +68,8 @@ sum_limits <- function(strata, estimate, tails, limits) {
 }
 
 check_jackknife <- function(fit, method, call) {
-  if (method == "bca" && !(is.null(fit$setup$covariates) && is.null(fit$setup$table$upper))) {
-    stop_argument("method", "\"percentile\" or \"bc\" with covariates or counts within limits",
-                  call)
+  if (method == "bca" && !is.null(fit$setup$covariates %||% fit$setup$incomplete %||% fit$setup$table$upper)) {
+    stop_argument("method", "\"percentile\" or \"bc\" with covariates, missing values or counts within limits", call)
   }
 }
 

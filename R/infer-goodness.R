@@ -16,7 +16,7 @@
 #' goodness_of_fit(ctmc_mse(count ~ . + gp:wards, stroke, absorbing = "death"), seed = 1)
 goodness_of_fit <- function(fit, method = "auto", replicates = 999, seed = NULL) {
   fit <- check_fit(fit)
-  check_choice(method, c("auto", if (is.null(fit$setup$covariates)) "chisq", "simulated"), "method")
+  check_choice(method, c("auto", if (has_plain_cells(fit$setup)) "chisq", "simulated"), "method")
   replicates <- check_number(replicates, "replicates", 1, 1e6, whole = TRUE)
   check_testable(fit$setup$covariates)
   if (method == "auto") {
@@ -39,11 +39,17 @@ check_testable <- function(covariates, call = rlang::caller_env()) {
   }
 }
 
+# Whether the deviance is that of one table of counts for each stratum.
+has_plain_cells <- function(setup) {
+  is.null(setup$covariates) && is.null(setup$incomplete)
+}
+
 has_small_counts <- function(fit) {
-  if (!is.null(fit$setup$covariates) || sum(fit$result$seen) < fit$setup$cells) {
+  if (!has_plain_cells(fit$setup) || sum(fit$result$seen) < fit$setup$cells) {
     return(TRUE)
   }
-  expected <- fitted_cells(fit)$expected
+  cells <- fitted_cells(fit)
+  expected <- cells$expected[bitwAnd(cells$pattern, fit$setup$inactive[cells$stratum] %||% 0L) == 0L]
   !isTRUE(min(expected) >= 1 && mean(expected < 5) <= 0.2)
 }
 
@@ -67,7 +73,7 @@ misfit_note <- function(fit) {
   if (stats::df.residual(fit) == 0) {
     return("The model has as many parameters as cells, so the data cannot check it.")
   }
-  if (!is.null(fit$setup$covariates)) {
+  if (!has_plain_cells(fit$setup)) {
     return(NULL)
   }
   simulated <- has_small_counts(fit)

@@ -106,6 +106,8 @@ process_obstacle <- function(setup, j, on) {
     "Hiding one of fewer than four lists leaves too few to model their dependence."
   } else if (any(table$upper[on] > table$count[on])) {
     "Its size is known only within limits."
+  } else if (any(bitwAnd(setup$incomplete$patterns %||% 0L, list_bits[j]) > 0L)) {
+    "Some of its people have a missing stratum or covariate. Check a fit without those variables."
   } else if (setup$process$before[j] > 0L) {
     "Everybody on it is on the list that comes before it, so nobody would be hidden."
   } else if (bitwAnd(setup$process$absorbing, list_bits[j]) > 0L) {
@@ -139,9 +141,10 @@ repeat_analysis <- function(x, fit, j) {
   within <- within_list(fit$setup, j)
   if (inherits(x, "ctmcmse_average")) {
     x$plan$kept <- within$recode(x$plan$kept)
+    x$plan$evidence <- NULL
     within$setup$terms <- x$plan$kept
     seen <- unname(rowsum(within$setup$table$count, within$setup$table$stratum)[, 1])
-    return(new_average(list(setup = within$setup, result = list(seen = seen)), x$plan, x$allowance))
+    return(new_average(list(setup = within$setup, result = list(seen = seen)), x$plan, x$allowance, allowance_settings("calibrated", x)))
   }
   check_list_structure(within$setup$table, ordered_pairs(within$setup$process), NULL)
   result <- new_fit(check_capacity(within$setup, NULL), fit$call)

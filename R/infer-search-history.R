@@ -17,7 +17,8 @@ carry_search <- function(old, new) {
     return(new)
   }
   essence <- function(setup) {
-    list(setup[c("family", "table", "process", "terms", "common", "fixed_terms", "fixed_values")],
+    setup <- evenly_shared(setup)
+    list(setup[c("family", "table", "process", "terms", "common", "fixed_terms", "fixed_values")], setup$inactive,
          setup$covariates$x)
   }
   new$lost_search <- old$lost_search

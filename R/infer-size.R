@@ -91,7 +91,7 @@ fit_intervals <- c("profile", "log", "hessian", "lognormal")
 
 # The kinds of interval that a fit has, its default first.
 intervals_of <- function(fit) {
-  if (is.null(fit$setup$covariates)) fit_intervals else rev(fit_intervals[-1])
+  if (is.null(fit$setup$covariates %||% fit$setup$incomplete)) fit_intervals else rev(fit_intervals[-1])
 }
 
 fit_sizes <- function(fit, level, method = NULL, by = NULL, partial = FALSE,
@@ -100,12 +100,14 @@ fit_sizes <- function(fit, level, method = NULL, by = NULL, partial = FALSE,
   method <- check_choice(method %||% intervals_of(fit)[1], intervals_of(fit), "method", call)
   grouping <- partial_sums(new_grouping(fit$setup, by, call), fit, partial)
   sizes <- size_moments(fit, grouping)
+  # People who may belong to another row are as uncertain as those who are hidden.
+  unsure <- sizes$hidden + sizes$doubtful
   hidden <- switch(method,
     profile = profile_limits(fit, sizes, grouping$sets, z),
-    log = sizes$hidden * exp(log_error(sizes) %o% c(-z, z)),
-    lognormal = sizes$hidden * exp(sqrt(log1p((sizes$se / sizes$hidden)^2)) %o% c(-z, z)),
-    hessian = pmax(sizes$hidden + sqrt(sizes$se^2 + sizes$estimate) %o% c(-z, z), 0)
-  )
+    log = unsure * exp(log_error(sizes, unsure) %o% c(-z, z)),
+    lognormal = unsure * exp(sqrt(log1p((sizes$se / unsure)^2)) %o% c(-z, z)),
+    hessian = pmax(unsure + sqrt(sizes$se^2 + sizes$estimate) %o% c(-z, z), 0)
+  ) - sizes$doubtful
   finish_sizes(fit, grouping, sizes, hidden, method)
 }
 
@@ -135,8 +137,8 @@ partial_sums <- function(grouping, fit, partial) {
   grouping
 }
 
-log_error <- function(sizes) {
-  sqrt(pmax(sizes$se^2 - sizes$hidden, 0)) / sizes$hidden
+log_error <- function(sizes, unsure = sizes$hidden) {
+  sqrt(pmax(sizes$se^2 - sizes$hidden, 0)) / unsure
 }
 
 # A value for each row of a grouping.
@@ -149,7 +151,8 @@ size_moments <- function(fit, grouping = new_grouping(fit$setup, NULL, NULL)) {
   hidden <- replace(sums[, 2], is.nan(sums[, 2]), NA)
   links <- sums[, -(1:3), drop = FALSE]
   variance <- sums[, 3] + rowSums((links %*% shared_covariance(fit)) * links)
-  variance[!is.finite(hidden) | hidden == 0] <- NA
+  allocation <- allocation_moments(fit, grouping)
+  variance <- replace(variance + allocation$variance, !is.finite(hidden) | hidden == 0, NA)
   # Parts of one stratum are correlated through its coefficients, so their total is taken unsplit.
   if (anyDuplicated(grouping$stratum)) {
     fit$setup$covariates$part[] <- 1L
@@ -159,7 +162,7 @@ size_moments <- function(fit, grouping = new_grouping(fit$setup, NULL, NULL)) {
   spared <- is.finite(units$hidden) & !is.finite(fit$result$hidden[grouping$stratum])
   status <- set_statuses(replace(fit$result$status[grouping$stratum], spared, "boundary"), sets)
   list(observed = sums[, 1], hidden = hidden, estimate = sums[, 1] + hidden, se = sqrt(variance),
-       status = replace(status, hidden %in% Inf, "unbounded"))
+       status = replace(status, hidden %in% Inf, "unbounded"), doubtful = allocation$doubtful)
 }
 
 # For each unit: those `seen` and `hidden`, the variance that is its `own`, and the `links` of the

@@ -8,12 +8,15 @@
 #'   one row, of the total.
 #' * `plot()` draws the posterior of the size, with and without the allowance; the weights; or,
 #'   with `"cells"`, the observed counts against those of tables drawn from the posterior.
+#'   `"trend"` draws the groups' sizes with their band, and the numbers seen.
 #' * [average_model] has `coef()`, `fitted()`, `predict()`, `simulate()` and their kin.
 #'
 #' @param x,object A result of [average_models()].
 #' @param level,conf.level The level of the interval.
 #' @param what The table: `"size"`, `"terms"`, `"heterogeneity"` or `"models"`.
-#' @param type The plot: `"size"`, `"terms"`, `"heterogeneity"` or `"cells"`.
+#' @param type The plot: `"size"`, `"terms"`, `"heterogeneity"`, `"cells"` or `"trend"`.
+#' @param by For a trend, the variable along the axis and then any that makes panels. The default is
+#'   the strata's, with time first.
 #' @param parm The labels or positions of rows. The default is all.
 #' @param conf.int Whether to give the limits.
 #' @param stratum The label or number of a stratum. The default is the total, or the mean weight.
@@ -29,6 +32,8 @@
 #'   * `p_value`, the share of tables drawn from the posterior that lie as far from it as yours.
 #'   * the weights of `terms`, `models`, `heterogeneity` and `scales`. `models` has up to 100, each
 #'     with its typical size. Strata that were averaged separately have their own rows.
+#'   * `pooling`, the spreads of pooled strata: standard deviations of their coefficients on the
+#'     log scale. A small one means that the strata were drawn close together.
 #'   * the sentences `notes`.
 #' @references Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Bürkner, P.-C. (2021).
 #'   Rank-normalization, folding, and localization: an improved R-hat for assessing convergence of
@@ -58,12 +63,14 @@ average_notes <- function(average) {
     paste0(setup_title(setup), "."),
     if (!is.null(average$draws)) {
       c(paste0("There are ", count_of(nrow(average$draws$hidden), "draw"), "."),
-        convergence_text(average$convergence))
+        convergence_text(average$evidence$convergence %||% average$convergence))
     },
-    if (average$allowance > 0) {
-      paste0("The interval includes an allowance of ", average$allowance,
-             " for dependence that the table cannot show.")
-    }
+    pooling_text(average),
+    if (!is.null(average$plan$evidence)) paste0("The prior of the size is ", evidence_text(average$plan$evidence), "."),
+    if (average$allowance != 0) {
+      paste0("The interval includes ", allowance_text(average), " for dependence that the table cannot show.")
+    },
+    moved_median_text(average)
   )
 }
 
@@ -74,7 +81,7 @@ result_facts.ctmcmse_average <- function(x) { # nolint: object_name_linter.
 
 #' @export
 result_cautions.ctmcmse_average <- function(x) { # nolint: object_name_linter.
-  c(caution_texts(average_cautions(x)),
+  c(caution_texts(c(average_cautions(x), absent_strata_caution(x$fit$setup))),
     if (x$allowance == 0) "The interval has no allowance for dependence that no table can show.")
 }
 
@@ -87,14 +94,15 @@ summary.ctmcmse_average <- function(object, level = 0.95, ...) {
   at <- c(estimate = 0.5, lower = (1 - check_level(level)) / 2, upper = (1 + level) / 2)
   share_error <- if (is.null(average$draws)) batch_error(average) else chain_error
   errors <- quantile_errors(drawn$sizes[, ncol(drawn$sizes)], at, share_error)
-  diagnostics <- average$convergence
+  diagnostics <- drawn$convergence
   if (NROW(diagnostics) > 1) {
     diagnostics <- data.frame(stratum = c(stratum_labels(average$fit), "Total"), diagnostics)
   }
   new_result(c(
     list(level = level, size = average_sizes(drawn, level), mcse = errors,
          without_allowance = population_size(average, level, allowance = 0),
-         diagnostics = diagnostics, p_value = average$check$p_value),
+         diagnostics = diagnostics, p_value = average$check$p_value,
+         pooling = pooling_spreads(average, level)),
     lapply(rlang::set_names(c(weight_tables, "scales")), average_weights, average = average),
     list(notes = c(paste(c(average_notes(average), error_note(errors), check_note(average$check)), collapse = " "),
                    result_cautions(average)))
@@ -154,6 +162,12 @@ print.summary.ctmcmse_average <- function(x, ...) {
   show(if (nrow(terms) > 15) "The 15 likeliest terms" else "Terms",
        utils::head(terms[order(-terms$weight), ], 15))
   show("Heterogeneity, by form and variance", mean_weights(x$heterogeneity, "form"))
+  if (!is.null(x$pooling)) {
+    cat("\nHow far the pooled coefficients differ, as standard deviations of logs:\n")
+    spreads <- lapply(x$pooling[c("sd", "lower", "upper")], format_number, 2)
+    cat_table(list(" " = x$pooling$coefficients, By = x$pooling$by, Spread = spreads$sd,
+                   Interval = paste(spreads$lower, "to", spreads$upper)), left = 1:2)
+  }
   if (!separate) {
     top <- utils::head(x$models, 5)
     cat("\nThe likeliest models:\n")

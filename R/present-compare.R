@@ -88,11 +88,12 @@ no_scores <- list(deviance = NA_real_, df = NA_integer_, AIC = NA_real_, BIC = N
 
 fit_scores <- function(fit) {
   setup <- fit$setup
+  counts <- evenly_shared(setup)$table$count
   list(
     deviance = stats::deviance(fit), df = stats::df.residual(fit), AIC = stats::AIC(fit),
     BIC = stats::BIC(fit), lists = length(setup$table$lists), likelihood = setup$likelihood,
     signature = 2 * setup$cells * strata_count(setup) -
-      2 * sum(stats::dgamma(setup$table$count, setup$table$count + 1, log = TRUE))
+      2 * sum(stats::dgamma(counts, counts + 1, log = TRUE))
   )
 }
 
@@ -127,8 +128,8 @@ stop_incomparable <- function(labels, reason, call) {
 # The order of the lists does not matter, nor their names if the counts are the same.
 check_same_data <- function(fits, call) {
   for (i in seq_along(fits)[-1]) {
-    first <- fits[[1]]$setup
-    other <- fits[[i]]$setup
+    first <- evenly_shared(fits[[1]]$setup)
+    other <- evenly_shared(fits[[i]]$setup)
     recode <- function(pattern) reorder_masks(pattern, other$table$lists, first$table$lists)
     pattern <- recode(other$table$pattern)
     rows <- order(other$table$stratum, pattern)
@@ -138,7 +139,8 @@ check_same_data <- function(fits, call) {
     )
     reason <- if (!same) {
       "to different data"
-    } else if (!setequal(recode(possible_cells(other$process)), possible_cells(first$process))) {
+    } else if (!setequal(recode(possible_cells(other$process)), possible_cells(first$process)) ||
+                 !identical(if (!is.null(other$inactive)) recode(other$inactive), first$inactive)) {
       "on different cells"
     } else if (first$likelihood != other$likelihood) {
       "by different likelihoods"

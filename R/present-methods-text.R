@@ -54,7 +54,8 @@ average_methods_text <- function(average, level) {
   c(
     if (length(over) > 0) paste0("We took a Bayesian average over ", enumerate(over), "."),
     if (kept != "none") paste0("Every model had ", kept, "."),
-    paste0("The priors were 1/N for the size, normal with mean ", plan$prior$rate_mean,
+    pooling_text(average),
+    paste0("The priors were ", evidence_text(plan$evidence), " for the size, normal with mean ", plan$prior$rate_mean,
            " and standard deviation ", plan$prior$rate_sd,
            " for main effects, and normal with mean ",
            "0 and a standard deviation of ", enumerate(plan$prior$interaction_sd, "or", 20),
@@ -62,11 +63,12 @@ average_methods_text <- function(average, level) {
     paste0(sampler_text(average, steps), ", with the seed ", sprintf("%.0f", plan$seed), "."),
     if (!is.null(average$draws)) c(convergence_text(average$convergence), check_note(average$check)),
     paste0("We report the posterior median and the central ", level, " interval, with ",
-           if (average$allowance == 0) "no allowance" else
+           if (average$allowance %in% list(0, "calibrated")) allowance_text(average) else
              paste("a normal error of standard deviation", average$allowance,
                    "added to the log of the number hidden"),
            " for dependence that the lists cannot show."),
-    vapply(average_cautions(average), function(caution) gsub("`", "", caution$text[1]), "")
+    moved_median_text(average),
+    vapply(c(average_cautions(average), absent_strata_caution(average$fit$setup)), function(caution) gsub("`", "", caution$text[1]), "")
   )
 }
 

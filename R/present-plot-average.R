@@ -2,12 +2,15 @@
 
 #' @rdname average_methods
 #' @export
-plot.ctmcmse_average <- function(x, type = "size", level = 0.95, stratum = NULL, ...) {
+plot.ctmcmse_average <- function(x, type = "size", level = 0.95, stratum = NULL, ..., by = NULL) {
   check_dots(...)
   check_ggplot()
   average <- opened(x)
+  if (identical(type, "trend")) {
+    return(plot_trend(average, by, check_level(level), environment()))
+  }
   s <- if (!is.null(stratum)) choose_stratum(average$fit, stratum)
-  if (check_choice(type, c("size", "terms", "heterogeneity", "cells"), "type") == "size") {
+  if (check_choice(type, c("size", "terms", "heterogeneity", "cells", "trend"), "type") == "size") {
     return(plot_posterior(average, check_level(level), s))
   }
   if (type == "cells") {
@@ -36,6 +39,8 @@ plot_posterior <- function(average, level, s) {
     list(size = if (is_wide(ends)) exp(curve$x) else curve$x, density = curve$y,
          curve = rep(label, 400))
   }, draws, names(draws)))
+  curves <- rbind(curves, if (is.null(s)) prior_curve(average$plan$evidence, curves, is_wide(ends)))
+  curves$curve <- factor(curves$curve, unique(curves$curve))
   line <- ggplot2::geom_line(colour = plot_colours[["main"]], linewidth = 0.8)
   ggplot2::ggplot(curves, ggplot2::aes(.data$size, .data$density, linetype = .data$curve)) +
     interval_band(size, line) +
@@ -43,9 +48,19 @@ plot_posterior <- function(average, level, s) {
     ggplot2::scale_y_continuous(breaks = NULL) +
     plot_finish(c(
       paste0("The vertical line is the median, and the band the ", format_percent(level),
-             " interval with an allowance of ", average$allowance, "."), result_cautions(average)
+             " interval with ", allowance_text(average), "."), result_cautions(average)
     ), y = "Posterior density", linetype = NULL, subtitle = interval_title(size, level),
     title = if (!is.null(s)) stratum_title(average$fit, s))
+}
+
+# The prior of the size, at the sizes of the first of the `curves`. One that is improper is scaled to them.
+prior_curve <- function(evidence, curves, is_logged) {
+  if (!is.null(evidence)) {
+    size <- unique(curves$size)
+    density <- exp(evidence_log_density(evidence, size)) / if (is_logged) 1 else size
+    scale <- if (is.null(evidence$size)) 0.25 * max(curves$density) / max(density) else 1
+    data.frame(size, density = scale * density, curve = "Prior")
+  }
 }
 
 # Each observed count against the central interval of its replicates.

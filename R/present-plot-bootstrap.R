@@ -2,9 +2,12 @@
 
 #' @rdname plot_results
 #' @export
-plot.ctmcmse_bootstrap <- function(x, level = 0.95, method = NULL, stratum = NULL, ...) {
+plot.ctmcmse_bootstrap <- function(x, level = 0.95, method = NULL, stratum = NULL, ..., type = "size", by = NULL) {
   check_dots(...)
   check_ggplot()
+  if (check_choice(type, c("size", "trend"), "type") == "trend") {
+    return(plot_trend(opened(x), by, check_level(level), environment(), method = method))
+  }
   estimates <- opened(x)$replicates$estimate
   row <- if (is.null(stratum)) nrow(estimates) else choose_stratum(x$fit, stratum)
   size <- population_size(x, level, method, partial = TRUE)[row, ]

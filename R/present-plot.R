@@ -104,7 +104,9 @@ check_top <- function(top, default, call = rlang::caller_env()) {
 #' @param x,object One of the results above.
 #' @param top The most sets of lists to show, by default 25, or rows of a forest plot, by default
 #'   50.
-#' @param type `"size"`, `"completeness"` or, for a table with a denominator, `"rate"`.
+#' @param type For a table, `"size"`, `"completeness"` or, with a denominator, `"rate"`. For a
+#'   bootstrap, `"size"` or `"trend"`.
+#' @param by For a trend, the variable along the axis and then any that makes panels.
 #' @param stratum The label or number of a stratum. The default is the total.
 #' @inheritParams population_size
 #' @param ... Passed to `plot()` by `autoplot()`, and otherwise not used.

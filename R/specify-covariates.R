@@ -81,8 +81,8 @@ check_complete <- function(data, count, call) {
              count_of(sum(count[!stats::complete.cases(data)]), "person", "people"), ": ",
              enumerate(paste(backtick(names(data)), "for", format_number(missing))[missing > 0]),
              "."),
-      i = "Impute the values several times, as with mice, and pool the fits with `pool_sizes()`.",
-      i = "Or make \"unknown\" a level of a factor, or leave the covariate out.",
+      i = "For a factor, fit with `missing = \"at_random\"`. A level \"unknown\" would bias the size.",
+      i = "Or impute the values several times, as with mice, and pool the fits with `pool_sizes()`.",
       i = "Removing these people would leave them, and the hidden people like them, uncounted."
     ), call = call)
   }
@@ -119,5 +119,6 @@ distinct_people <- function(people, data, x) {
     count = diff(c(0, cumsum(people$count[order])[c(new_entry[-1], TRUE)]))
   )
   entries$upper <- if (!is.null(people$upper)) unname(rowsum(people$upper[order], cumsum(new_entry))[, 1])
+  entries$of_people <- if (isTRUE(people$is_traced)) cumsum(new_entry)[order(order)]
   entries
 }

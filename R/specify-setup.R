@@ -8,13 +8,17 @@ class_control <- list(restarts = 10, always_restart = TRUE, max_iterations = 300
 new_setup <- function(family, formula, data, rules, options, call) {
   likelihoods <- c("poisson", "conditional", "multinomial")
   likelihood <- check_choice(options$likelihood, likelihoods, "likelihood", call)
+  at_random <- check_choice(options$missing, c("error", "at_random"), "missing", call) != "error"
   strata <- strata_columns(options$by, call)
   formulas <- covariate_formulas(options$covariates, call)
   frame <- as_list_frame(data, call, c(strata, unlist(lapply(formulas, all.vars))))
   frame <- with_typed_names(frame, names_in_fit(formula, strata, formulas, rules, frame))
   covariates <- if (length(formulas) > 0) covariate_variables(formulas, frame, call)
   model <- read_formula(formula, frame, c(strata, covariates), call)
-  table <- tabulate_lists(frame, model$lists, model$count, strata, model$dotted, call, covariates)
+  table <- tabulate_lists(frame, model$lists, model$count, strata, model$dotted, call, covariates,
+                          gaps = at_random)
+  gaps <- if (at_random) split_incomplete(table, likelihood, call)
+  table <- gaps$table %||% table
   process <- new_process(table$lists, rules$absorbing, rules$ordered, rules$windows, rules$period,
                          rules$exit, rules$entry, call)
   setup <- list(
@@ -41,6 +45,9 @@ new_setup <- function(family, formula, data, rules, options, call) {
   if (length(formulas) > 0) {
     setup <- add_covariates(setup, formulas, call)
   }
+  setup$inactive <- inactive_lists(options$inactive, setup, call)
+  setup <- add_incomplete(setup, gaps, call)
+  check_inactive(setup, call)
   setup <- apply_fixed(setup, options$fixed, call)
   check_margins(formula_terms(setup), table$lists, call)
   check_capacity(setup, call)
@@ -134,7 +141,8 @@ is_common <- function(setup) {
 # With the sizes.
 parameter_count <- function(setup) {
   own <- sum(!is_common(setup))
-  (own + 1) * strata_count(setup) + length(setup$terms) - own - length(setup$fixed_terms)
+  (own + 1) * strata_count(setup) + length(setup$terms) - own - length(setup$fixed_terms) -
+    sum(if (!is.null(setup$inactive)) is_idle(setup))
 }
 
 # Roughly the arithmetic of one pass over the model.
@@ -148,7 +156,8 @@ row_count <- function(setup) {
 }
 
 residual_df <- function(setup) {
-  (setup$cells - 1) * row_count(setup) + strata_count(setup) - parameter_count(setup)
+  (setup$cells - 1) * row_count(setup) + strata_count(setup) - parameter_count(setup) -
+    idle_cells(setup)
 }
 
 check_capacity <- function(setup, call) {

@@ -30,6 +30,8 @@ within_list <- function(setup, j) {
     remask(setup$process$absorbing), remask(setup$process$before[kept]), setup$process$opens[kept],
     setup$process$closes[kept]
   )
+  setup$incomplete <- NULL
+  setup$inactive <- if (!is.null(setup$inactive)) remask(setup$inactive[strata])
   setup$process$spans <- setup$process$spans[kept]
   setup$cells <- length(possible_cells(setup$process))
   held <- recode_terms(setup$fixed_terms, kept, remask)

@@ -1,9 +1,10 @@
 # Numbers the strata of the rows where `seen` is TRUE, in sorted order: factors by level and text
 # by code point, so that the order is the same in every locale.
-index_strata <- function(frame, strata, carried, seen, call) {
+index_strata <- function(frame, strata, roles, seen, call) {
+  carried <- roles$carried
   columns <- lapply(strata, function(name) {
     if (name %in% carried) trait_column(frame, name, call) else
-      stratum_column(frame, name, seen, call)
+      stratum_column(frame, name, if (!isTRUE(roles$gaps)) seen, call)
   })
   index <- combine_ranks(columns)
   present <- sort(unique(index[seen]))
@@ -30,7 +31,8 @@ stratum_column <- function(frame, name, needed, call) {
   check_plain_column(x, name, call)
   x <- tidy_stratum(x)
   if (anyNA(x[needed])) {
-    hint <- "Give these people a stratum of their own, such as \"unknown\", or remove them."
+    hint <- paste("Fit with `missing = \"at_random\"`. Removing these people would make the size too",
+                  "low, and a stratum of their own would make it too high.")
     rows <- which(is.na(x) & needed)
     stop_cells("missing_stratum", "A stratum is missing.", frame, name, rows, hint, call)
   }

@@ -8,8 +8,10 @@
 # * `people`, if there are `covariates`. For each row of the frame in which someone was or may have
 #   been seen, it gives the `row`, `pattern`, `count`, `upper` (as above) and `stratum`. Its `data`
 #   are the covariates in all rows of the frame, which `row` indexes. They may have gaps.
+#
+# The strata may have them too if `gaps`.
 tabulate_lists <- function(frame, lists, count = NULL, strata = character(), dotted = character(),
-                           call = rlang::caller_env(), covariates = character()) {
+                           call = rlang::caller_env(), covariates = character(), gaps = FALSE) {
   table <- if (length(strata) + length(covariates) == 0L) tally_clean(frame, lists, count, dotted)
   if (!is.null(table)) {
     return(table)
@@ -17,7 +19,7 @@ tabulate_lists <- function(frame, lists, count = NULL, strata = character(), dot
   check_list_limit(length(lists), call)
   guessed <- setdiff(dotted, attr(frame, "roles", exact = TRUE)$lists)
   roles <- list(lists = lists, count = count, strata = strata, covariates = covariates,
-                dotted = dotted, guessed = guessed)
+                dotted = dotted, guessed = guessed, gaps = gaps)
   rows <- read_rows(frame, roles, strata, call)
   check_strata_limit(NROW(rows$strata), strata, call)
   table <- sum_rows(rows, lists)
@@ -68,7 +70,7 @@ read_rows <- function(frame, roles, by, call) {
   if (!any(seen)) {
     stop_ctmcmse("no_people", "Nobody is on any of the lists.", call = call)
   }
-  groups <- if (length(by) > 0) index_strata(frame, unique(by), roles$carried, seen, call)
+  groups <- if (length(by) > 0) index_strata(frame, unique(by), roles, seen, call)
   warn_similar_labels(groups$frame)
   rows <- c(list(row = seq_along(pattern), pattern = pattern), rows)
   if (!all(seen)) {

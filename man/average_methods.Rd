@@ -24,7 +24,7 @@
 
 \method{confint}{ctmcmse_average}(object, parm, level = 0.95, ...)
 
-\method{plot}{ctmcmse_average}(x, type = "size", level = 0.95, stratum = NULL, ...)
+\method{plot}{ctmcmse_average}(x, type = "size", level = 0.95, stratum = NULL, ..., by = NULL)
 
 autoplot.ctmcmse_average(object, ...)
 }
@@ -44,9 +44,12 @@ used.}
 
 \item{parm}{The labels or positions of rows. The default is all.}
 
-\item{type}{The plot: \code{"size"}, \code{"terms"}, \code{"heterogeneity"} or \code{"cells"}.}
+\item{type}{The plot: \code{"size"}, \code{"terms"}, \code{"heterogeneity"}, \code{"cells"} or \code{"trend"}.}
 
 \item{stratum}{The label or number of a stratum. The default is the total, or the mean weight.}
+
+\item{by}{For a trend, the variable along the axis and then any that makes panels. The default is
+the strata's, with time first.}
 }
 \value{
 \code{summary()} returns a list:
@@ -59,6 +62,8 @@ allowance, whose independent noise would flatter them.
 \item \code{p_value}, the share of tables drawn from the posterior that lie as far from it as yours.
 \item the weights of \code{terms}, \code{models}, \code{heterogeneity} and \code{scales}. \code{models} has up to 100, each
 with its typical size. Strata that were averaged separately have their own rows.
+\item \code{pooling}, the spreads of pooled strata: standard deviations of their coefficients on the
+log scale. A small one means that the strata were drawn close together.
 \item the sentences \code{notes}.
 }
 }
@@ -72,6 +77,7 @@ chains' diagnostics, and the posterior weight of each term, model and form of he
 one row, of the total.
 \item \code{plot()} draws the posterior of the size, with and without the allowance; the weights; or,
 with \code{"cells"}, the observed counts against those of tables drawn from the posterior.
+\code{"trend"} draws the groups' sizes with their band, and the numbers seen.
 \item \link{average_model} has \code{coef()}, \code{fitted()}, \code{predict()}, \code{simulate()} and their kin.
 }
 }

@@ -48,7 +48,7 @@ As for a fit. \code{simulate()} gives a list of tables, and \code{as_draws()} a 
 \description{
 These treat an average as \code{lm()} and \code{glm()} results are treated. Each is a mean over the
 posterior, in which a term that is out of a model has the coefficient 0. Only the sizes in
-\code{as_draws()} include the allowance.
+\code{as_draws()} include the allowance and any outside evidence.
 }
 \details{
 \itemize{

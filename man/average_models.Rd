@@ -7,12 +7,13 @@
 average_models(
   fit,
   ...,
-  allowance = 0.4,
+  allowance = "calibrated",
   seed = NULL,
   prior = list(),
   keep = NULL,
   max_order = 3,
-  steps = NULL
+  steps = NULL,
+  pool = TRUE
 )
 }
 \arguments{
@@ -20,7 +21,7 @@ average_models(
 
 \item{...}{Must be empty, so that the arguments after it are given by name.}
 
-\item{allowance}{The standard deviation that is added to the log of the number hidden.}
+\item{allowance}{\code{"calibrated"}, or a standard deviation. See The allowance.}
 
 \item{seed}{A whole number, which leaves R's random state as it was. With none, \code{\link[=set.seed]{set.seed()}}
 decides.}
@@ -32,6 +33,9 @@ decides.}
 \item{max_order}{3 averages over pairs and triples, 2 over pairs, and 1 over neither.}
 
 \item{steps}{The steps of each chain after its warm-up, in place of running until precise.}
+
+\item{pool}{Whether to pool the strata partly: \code{TRUE}, \code{FALSE}, or a one-sided formula of the
+variables that have effects of their own. See Strata.}
 }
 \value{
 A result of class \code{ctmcmse_average}. \code{\link[=population_size]{population_size()}} gives the median and the

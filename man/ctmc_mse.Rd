@@ -21,7 +21,9 @@ ctmc_mse(
   heterogeneity = "none",
   classes = 2,
   equal_rates = FALSE,
-  covariates = NULL
+  covariates = NULL,
+  inactive = NULL,
+  missing = "error"
 )
 }
 \arguments{
@@ -79,6 +81,14 @@ runs from the first to the last of them.}
 \item{equal_rates}{Whether all lists share one main effect, named \code{.all}.}
 
 \item{covariates}{A one-sided formula, or a named list of them: see Covariates.}
+
+\item{inactive}{For each list that was not operating in some strata, a one-sided formula that is
+true of those, such as \code{list(survey = ~ year < 2013)}. The list has no rate there, which differs
+from finding nobody. A record on it there is an error.}
+
+\item{missing}{\code{"error"}, or \code{"at_random"} to keep people whose stratum or factor is missing.
+Whether it is missing may then depend on a person's lists, and not otherwise on its value. See
+\code{vignette("strata")}.}
 }
 \value{
 A fit of class \code{ctmc_mse} and \code{ctmcmse_fit}. See \code{\link[=population_size]{population_size()}}, \link{fit_methods} and

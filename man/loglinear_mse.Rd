@@ -17,7 +17,9 @@ loglinear_mse(
   heterogeneity = "none",
   classes = 2,
   equal_rates = FALSE,
-  covariates = NULL
+  covariates = NULL,
+  inactive = NULL,
+  missing = "error"
 )
 }
 \arguments{
@@ -58,6 +60,14 @@ Mt and Mth.}
 \item{equal_rates}{Whether all lists share one main effect, named \code{.all}.}
 
 \item{covariates}{A one-sided formula, or a named list of them: see Covariates.}
+
+\item{inactive}{For each list that was not operating in some strata, a one-sided formula that is
+true of those, such as \code{list(survey = ~ year < 2013)}. The list has no rate there, which differs
+from finding nobody. A record on it there is an error.}
+
+\item{missing}{\code{"error"}, or \code{"at_random"} to keep people whose stratum or factor is missing.
+Whether it is missing may then depend on a person's lists, and not otherwise on its value. See
+\code{vignette("strata")}.}
 }
 \value{
 A fit of class \code{loglinear_mse} and \code{ctmcmse_fit}, with the same methods as one from

@@ -18,7 +18,15 @@
 \alias{autoplot.ctmcmse_size_table}
 \title{Plot overlaps, bootstraps, tables of sizes, sensitivities and studies}
 \usage{
-\method{plot}{ctmcmse_bootstrap}(x, level = 0.95, method = NULL, stratum = NULL, ...)
+\method{plot}{ctmcmse_bootstrap}(
+  x,
+  level = 0.95,
+  method = NULL,
+  stratum = NULL,
+  ...,
+  type = "size",
+  by = NULL
+)
 
 \method{plot}{ctmcmse_comparison}(x, top = NULL, ...)
 
@@ -53,10 +61,13 @@ autoplot.ctmcmse_size_table(object, ...)
 
 \item{...}{Passed to \code{plot()} by \code{autoplot()}, and otherwise not used.}
 
+\item{type}{For a table, \code{"size"}, \code{"completeness"} or, with a denominator, \code{"rate"}. For a
+bootstrap, \code{"size"} or \code{"trend"}.}
+
+\item{by}{For a trend, the variable along the axis and then any that makes panels.}
+
 \item{top}{The most sets of lists to show, by default 25, or rows of a forest plot, by default
 50.}
-
-\item{type}{\code{"size"}, \code{"completeness"} or, for a table with a denominator, \code{"rate"}.}
 }
 \value{
 A ggplot.

@@ -2,8 +2,8 @@
 
 use crate::terms;
 use ctmcmse_core::{
-    Covariates, Criterion, Direction, Entry, Family, Likelihood, People, Process, Search, Sharing,
-    Spec, Table, Term,
+    Covariates, Criterion, Direction, Entry, Family, Likelihood, People, Portion, Process, Search,
+    Sharing, Spec, Table, Term,
 };
 use extendr_api::prelude::*;
 use std::ops::Range;
@@ -63,6 +63,7 @@ pub fn process(process: &Robj) -> Process {
         windows: opens.iter().copied().zip(closes.iter().copied()).collect(),
         exit: fields.flag("exit"),
         entry: fields.flag("entry"),
+        inactive: 0,
     }
 }
 
@@ -105,7 +106,33 @@ pub fn setup(setup: &Robj) -> (Spec, Vec<Table>, Vec<Term>) {
         true => people(&Fields::new(fields.get("covariates"))),
         false => tables(&Fields::new(fields.get("table"))),
     };
-    (spec, tables, fields.terms("terms"))
+    (spec, with_gaps(tables, &fields), fields.terms("terms"))
+}
+
+/// Adds each stratum's `inactive` lists, and its portions of the `incomplete` records. Those come in
+/// the order of their `stratum`, their `row` within it and their `pattern`.
+fn with_gaps(tables: Vec<Table>, setup: &Fields) -> Vec<Table> {
+    let inactive = if setup.has("inactive") { setup.integers("inactive") } else { &[] };
+    let mut portions = vec![Vec::new(); tables.len()];
+    if setup.has("incomplete") {
+        let fields = Fields::new(setup.get("incomplete"));
+        let [strata, records, rows, cells] =
+            ["stratum", "record", "row", "pattern"].map(|name| fields.integers(name));
+        for (i, &count) in fields.reals("count").iter().enumerate() {
+            let (record, row) = (records[i] as usize - 1, rows[i] as u32 - 1);
+            portions[strata[i] as usize - 1].push(Portion {
+                record,
+                row,
+                cell: cells[i] as u32,
+                count,
+            });
+        }
+    }
+    let masks = inactive.iter().map(|&mask| mask as u32).chain(std::iter::repeat(0));
+    let tables = tables.into_iter().zip(masks).zip(portions);
+    tables
+        .map(|((table, mask), portions)| table.with_inactive(mask).with_portions(portions))
+        .collect()
 }
 
 /// Rows come sorted by stratum, and every stratum has one.

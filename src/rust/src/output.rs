@@ -28,6 +28,9 @@ pub fn fit(fit: &Fit) -> Robj {
         shared = fit.shared_covariance.values(),
         log_likelihood = reals([fit.log_likelihood].into_iter()),
         df = fit.df as i32,
+        portions = (!fit.portions.is_empty())
+            .then_some(&fit.portions[..])
+            .map_or(Robj::from(NULL), Robj::from),
         parts = parts(&strata().flat_map(|s| &s.parts).collect::<Vec<_>>())
     )
     .into()

@@ -42,6 +42,8 @@ pub struct Fit {
     pub df: usize,
     /// The covariance of the shared coefficients that [`StratumFit::link`] refers to.
     pub shared_covariance: Matrix,
+    /// The count of each portion of an incomplete record, stratum by stratum.
+    pub portions: Vec<f64>,
     /// Whether every maximum was plainly interior in the coefficients that the solver moved.
     pub(crate) regular: bool,
 }
@@ -72,6 +74,10 @@ pub struct StratumFit {
 impl Problem<'_> {
     /// Fits the terms. `warm` is the [`Fit::theta`] of a fit of the same terms, to save time.
     pub fn fit(&self, terms: &[Term], warm: Option<&[Vec<f64>]>) -> Fit {
+        self.allocating(terms, warm, |problem, warm| problem.complete_fit(terms, warm))
+    }
+
+    fn complete_fit(&self, terms: &[Term], warm: Option<&[Vec<f64>]>) -> Fit {
         let (mut joint, mut fit) = self.maximise(terms, warm, Care::Full);
         let locals = joint.locals();
         let flatness = joint.limits.flatness(joint.solution.value);
@@ -88,13 +94,18 @@ impl Problem<'_> {
 
     /// A fit without covariances, and with coefficients that only [`Self::fit`] can vouch for.
     pub(crate) fn quick_fit(&self, terms: &[Term], warm: Option<&[Vec<f64>]>) -> Fit {
-        self.maximise(terms, warm, Care::Quick).1
+        self.allocating(terms, warm, |problem, warm| problem.maximise(terms, warm, Care::Quick).1)
     }
 
     /// A quick fit that takes the maximum nearest to `warm`, wherever that lies, and looks no
     /// further.
     pub(crate) fn nearest_fit(&self, terms: &[Term], warm: &[Vec<f64>]) -> Fit {
-        self.maximise(terms, Some(warm), Care::Nearest).1
+        self.allocating(terms, Some(warm), |problem, warm| problem.rough_fit(terms, warm))
+    }
+
+    /// The nearest maximum with the incomplete records shared out as they are.
+    pub(super) fn rough_fit(&self, terms: &[Term], warm: Option<&[Vec<f64>]>) -> Fit {
+        self.maximise(terms, warm, Care::Nearest).1
     }
 
     /// Each stratum's likelihood of these terms.
@@ -128,7 +139,7 @@ impl Problem<'_> {
         if in_full {
             joint.limits.last_step = PRECISE;
             joint.fitters.iter_mut().for_each(|fitter| fitter.limits.last_step = PRECISE);
-        } else if joint.shared.is_empty() {
+        } else if joint.shared.is_empty() && !self.is_incomplete() {
             joint.fitters.iter_mut().for_each(|fitter| {
                 fitter.limits.assured = fitter.is_concave() && fitter.likelihood.seen < MOST_ASSURED
             });
@@ -156,6 +167,7 @@ impl Problem<'_> {
             log_likelihood,
             df: self.parameters(terms) + sizes - pinned,
             shared_covariance: Matrix::default(),
+            portions: Vec::new(),
             regular: joint.is_regular(),
         };
         (joint, fit)

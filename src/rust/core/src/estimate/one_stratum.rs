@@ -46,11 +46,11 @@ impl<'a> Fitter<'a> {
             true => stratum.start(term),
             false => f64::NEG_INFINITY,
         };
-        let values = terms.iter().zip(held);
+        let held = |i: usize| held[i].or(table.is_idle(terms[i]).then_some(0.0));
         let theta: Vec<f64> =
-            values.map(|(&term, held)| held.unwrap_or_else(|| start(term))).collect();
+            (0..terms.len()).map(|i| held(i).unwrap_or_else(|| start(terms[i]))).collect();
         let own: Vec<usize> =
-            (0..terms.len()).filter(|&i| held[i].is_none() && theta[i].is_finite()).collect();
+            (0..terms.len()).filter(|&i| held(i).is_none() && theta[i].is_finite()).collect();
         let precision = if prior.is_some() { Precision::Sampling } else { Precision::Full };
         let model = stratum.model((spec, problem.watch, precision), terms, (&theta, &own), hidden);
         let mut free = own;

@@ -61,8 +61,14 @@ impl Problem<'_> {
     pub(crate) fn part_sizes(&self, terms: &[Term], fit: &Fit) -> Vec<f64> {
         let mut sizes = Vec::new();
         if self.strata[0].table.people.is_some() {
-            for ((mut model, theta), stratum) in
-                self.models(terms).into_iter().zip(&fit.theta).zip(&fit.strata)
+            let allocated = self.is_incomplete().then(|| self.reallocated(&fit.portions));
+            for ((mut model, theta), stratum) in allocated
+                .as_ref()
+                .unwrap_or(self)
+                .models(terms)
+                .into_iter()
+                .zip(&fit.theta)
+                .zip(&fit.strata)
             {
                 model.evaluate(theta);
                 let lacking = if stratum.hidden.is_finite() { 0.0 } else { stratum.hidden };

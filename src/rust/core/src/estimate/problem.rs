@@ -27,7 +27,17 @@ impl<'a> Problem<'a> {
     /// The number of estimated coefficients over all strata, not counting their sizes.
     pub(crate) fn parameters(&self, terms: &[Term]) -> usize {
         let free = terms.iter().filter(|&&term| self.spec.fixed_value(term).is_none());
-        free.map(|&term| if self.spec.shares(term) { 1 } else { self.strata.len() }).sum()
+        let acting = |term: Term| self.strata.iter().filter(|s| !s.table.is_idle(term)).count();
+        free.map(|&term| if self.spec.shares(term) { 1 } else { acting(term) }).sum()
+    }
+
+    /// The number of cells that somebody can be seen in over all strata, less one for each size.
+    pub(crate) fn capacity(&self) -> usize {
+        let cells = |stratum: &Stratum| match stratum.table.inactive {
+            0 => self.cells.len(),
+            inactive => self.cells.iter().filter(|&cell| cell & inactive == 0).count(),
+        };
+        self.strata.iter().map(|stratum| cells(stratum).saturating_sub(1)).sum()
     }
 
     pub(crate) fn seen(&self) -> f64 {

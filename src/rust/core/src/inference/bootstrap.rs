@@ -70,6 +70,7 @@ impl Problem<'_> {
                         .rows()
                         .map(|(cell, count)| (cell, count - f64::from((s, cell) == omitted))),
                 )
+                .with_inactive(table.inactive)
             };
             self.replicate(plan, || tables().map(thin).collect())
         };

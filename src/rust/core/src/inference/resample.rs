@@ -5,7 +5,8 @@ use crate::numeric::poisson_range::Range;
 use crate::numeric::random::{binomial, multinomial};
 use crate::numeric::watch::map_all;
 use crate::population::Model;
-use crate::spec::people::{Entry, People, seen_in};
+use crate::spec::people::{Entry, seen_in};
+use crate::spec::portion::Portion;
 use crate::spec::table::Table;
 use crate::spec::term::Term;
 use rand::RngExt;
@@ -129,9 +130,27 @@ impl<'a> Source<'a> {
                 (entry.count, entry.upper) = ((lower + shift).max(0.0), upper + shift);
             }
         }
-        match &self.table.people {
-            Some(people) => Table::of_people(People::new(people.covariates.clone(), entries)),
-            None => Table::with_limits(entries.iter().map(|e| (e.cell, e.count, e.upper))),
+        let portions = self.draw_portions(&entries, random);
+        self.table.like(entries).with_portions(portions)
+    }
+
+    /// The people of an entry have incomplete records as often as the table's own do.
+    fn draw_portions(&self, entries: &[Entry], random: &mut Pcg64) -> Vec<Portion> {
+        let mut portions = self.table.portions.clone();
+        let key = |entry: &Entry| (entry.row, entry.cell);
+        let mut known =
+            (!portions.is_empty()).then(|| self.table.known_entries()).into_iter().flatten();
+        for own in portions.chunk_by_mut(|a, b| (a.row, a.cell) == (b.row, b.cell)) {
+            let wanted = (own[0].row, own[0].cell);
+            let complete = known.find(|(entry, _)| key(entry) == wanted).map_or(0.0, |pair| pair.1);
+            let people =
+                entries.binary_search_by_key(&wanted, key).map_or(0.0, |i| entries[i].count);
+            let weights: Vec<f64> =
+                own.iter().map(|portion| portion.count).chain([complete]).collect();
+            own.iter_mut()
+                .zip(multinomial(people, &weights, random))
+                .for_each(|(p, x)| p.count = x);
         }
+        portions
     }
 }

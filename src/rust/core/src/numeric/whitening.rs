@@ -112,7 +112,9 @@ impl Whitening {
             let (others, direction) = basis.split_at_mut(known);
             direction[j] = 1.0;
             self.solve(j, direction);
-            others.chunks(size).for_each(|other| add_scaled(direction, -dot(other, direction), other));
+            others
+                .chunks(size)
+                .for_each(|other| add_scaled(direction, -dot(other, direction), other));
             let length = norm(direction);
             direction.iter_mut().for_each(|value| *value /= length);
             sum += 0.5 * dot(direction, &self.centre[first..]).powi(2) + length.ln();

@@ -4,6 +4,7 @@ use super::{Model, Point, Unit, weigh};
 use crate::cells::{Cells, HIDDEN, REST};
 use crate::numeric::matrix::{Matrix, dot};
 use crate::numeric::solver::Derivatives;
+use crate::spec::people::Entry;
 
 const LEAST_HIDDEN: f64 = 1e-100;
 /// A smaller share is mostly rounding error, and carries no information.
@@ -157,7 +158,13 @@ impl<C: Cells> Model for Counts<C> {
     }
 
     fn units(&mut self, visit: &mut dyn FnMut(Unit<'_>)) {
-        visit(Unit::exact(0, self.counts.iter().sum(), self.odds()));
+        visit(Unit::exact(self.counts.iter().sum(), self.odds(), (&self.chances, self.total)));
+    }
+
+    fn recount(&mut self, entries: &[Entry], cells: &[u32]) {
+        for entry in entries {
+            self.counts[cells.partition_point(|&cell| cell < entry.cell)] = entry.count;
+        }
     }
 
     fn shares(&mut self, theta: &[f64]) -> Vec<f64> {

@@ -27,6 +27,7 @@ use crate::numeric::matrix::Matrix;
 use crate::numeric::poisson_range::Range;
 use crate::numeric::solver::Derivatives;
 use crate::numeric::special::misfit;
+use crate::spec::people::Entry;
 pub use components::cell_probabilities;
 use verdict::Verdict;
 
@@ -73,11 +74,14 @@ pub struct Unit<'a> {
     pub ranges: &'a [(Range, f64)],
     /// The expected number listed. It is `seen` if every count is exact.
     pub listed: f64,
+    /// The share of those in each of the table's cells is its weight over the total. A grid has none.
+    pub weights: &'a [f64],
+    pub total: f64,
 }
 
-impl Unit<'_> {
-    fn exact(part: usize, seen: f64, odds: f64) -> Self {
-        Self { part, seen, odds, ranges: &[], listed: seen }
+impl<'a> Unit<'a> {
+    fn exact(seen: f64, odds: f64, (weights, total): (&'a [f64], f64)) -> Self {
+        Self { part: 0, seen, odds, ranges: &[], listed: seen, weights, total }
     }
 }
 
@@ -116,6 +120,11 @@ pub trait Model: Send {
 
     /// Visits each unit at the last point evaluated.
     fn units(&mut self, visit: &mut dyn FnMut(Unit<'_>));
+
+    /// In sampling, takes other counts for the same entries of the table, whose `cells` these are.
+    fn recount(&mut self, _entries: &[Entry], _cells: &[u32]) {
+        unreachable!("a table with incomplete records has exact counts");
+    }
 
     /// The expected count per person seen of every set of lists, the empty one included.
     fn shares(&mut self, theta: &[f64]) -> Vec<f64>;

@@ -203,8 +203,8 @@ impl<C: Cells> Model for Ranges<C> {
             (range, self.expected * self.counts.share(slot).max(0.0))
         };
         let ranges: Vec<(Range, f64)> = self.ranges.iter().map(with_mean).collect();
-        let (seen, odds) = (self.seen, self.log_odds.exp());
-        visit(Unit { part: 0, seen, odds, ranges: &ranges, listed: self.expected });
+        let (seen, listed) = (self.seen, self.expected);
+        self.counts.units(&mut |unit| visit(Unit { seen, ranges: &ranges, listed, ..unit }));
     }
 
     fn shares(&mut self, theta: &[f64]) -> Vec<f64> {

@@ -13,6 +13,7 @@ use crate::cells::Cells;
 use crate::cells::loglinear::LogLinear;
 use crate::cells::markov::{Graph, Markov};
 use crate::numeric::watch::Watch;
+use crate::spec::process::Process;
 use crate::spec::table::Table;
 use crate::spec::term::{Term, within};
 use crate::spec::{Family, Precision, Spec};
@@ -20,6 +21,8 @@ use std::sync::OnceLock;
 
 pub struct Stratum {
     pub table: Table,
+    /// The model's process, with the lists that were not operating here.
+    process: Process,
     /// A start for each main effect.
     main_effects: Vec<f64>,
     /// The Poisson log-likelihood of a perfect fit.
@@ -44,7 +47,7 @@ enum Layout {
 impl Stratum {
     /// `cells` are those that somebody can be seen in.
     pub fn new(spec: &Spec, table: Table, cells: &[u32]) -> Self {
-        let process = &spec.process;
+        let process = &Process { inactive: table.inactive, ..spec.process.clone() };
         let main_effect = |(chance, (open, close)): (f64, &(f64, f64))| match spec.family {
             Family::Markov => (-(-chance).ln_1p() / (close - open)).ln(),
             Family::LogLinear => (chance / (1.0 - chance)).ln(),
@@ -56,7 +59,9 @@ impl Stratum {
                 Layout::Markov(Graph::leading_to(process, table.cells.iter().copied()))
             }
             Family::LogLinear => {
-                let is_empty = |cell: &u32| table.cells.binary_search(cell).is_err();
+                let is_empty = |cell: &u32| {
+                    cell & table.inactive == 0 && table.cells.binary_search(cell).is_err()
+                };
                 Layout::LogLinear {
                     margins: Sufficient::margins(&table, process.lists()),
                     empty: cells.iter().copied().filter(is_empty).collect(),
@@ -69,7 +74,15 @@ impl Stratum {
             .map(|j| 1 << j)
             .any(|cell| is_lacking(&cell) && table.overlaps(cell));
         let (saturated, grids) = (table.saturated(), Default::default());
-        Self { saturated, lacks_single, table, main_effects, layout, grids }
+        Self {
+            process: process.clone(),
+            saturated,
+            lacks_single,
+            table,
+            main_effects,
+            layout,
+            grids,
+        }
     }
 
     /// The likelihood of these terms, whose coefficients start at `theta`. Those numbered in `own`
@@ -90,7 +103,7 @@ impl Stratum {
         match &self.layout {
             Layout::Markov(graph) => {
                 let chain = move || {
-                    Markov::new(&spec.process, terms, &table.cells, graph, watch, precision)
+                    Markov::new(&self.process, terms, &table.cells, graph, watch, precision)
                 };
                 let mixture = move || Mixture::new(mixed(), chain());
                 let frailty = |(i, term): (usize, &Term)| match *term {
@@ -148,8 +161,7 @@ impl Stratum {
     ) -> Box<dyn Model + 'a> {
         let table = &self.table;
         if let Some(people) = &table.people {
-            let make_grid = || Grid::new(people, spec, precision);
-            let grid = self.grids[precision as usize].get_or_init(make_grid).as_ref();
+            let grid = self.grid(spec, precision);
             let rows = AnyCells::new(people, terms, &table.cells, make);
             return Box::new(WithCovariates::new((people, grid), terms, rows, watch));
         }
@@ -161,6 +173,11 @@ impl Stratum {
         let intensity = terms.iter().position(|&term| term == Term::Intensity(0));
         ranges.observe(limits.map(|(slot, (_, lower, upper))| (slot, lower, upper)), intensity);
         Box::new(ranges)
+    }
+
+    fn grid(&self, spec: &Spec, precision: Precision) -> Option<&Grid> {
+        let people = self.table.people.as_ref().filter(|_| self.table.portions.is_empty())?;
+        self.grids[precision as usize].get_or_init(|| Grid::new(people, spec, precision)).as_ref()
     }
 
     /// Roughly the nanoseconds that the likelihood of these terms takes in sampling.
@@ -177,9 +194,7 @@ impl Stratum {
         };
         let of_unit = of_unit * if terms.iter().any(is_mixed) { 30 } else { 1 };
         let units = self.table.people.as_ref().map_or(1, |people| {
-            let make_grid = || Grid::new(people, spec, Precision::Sampling);
-            let grid = self.grids[Precision::Sampling as usize].get_or_init(make_grid);
-            grid.as_ref().map_or(people.occupied(), Grid::usual_rows)
+            self.grid(spec, Precision::Sampling).map_or(people.occupied(), Grid::usual_rows)
         });
         let of_ranges = self.table.ranges.iter().map(|(_, range)| 80.0 + 40.0 * range.lower.sqrt());
         units as f64 * ((250 + of_unit) as f64 + of_ranges.sum::<f64>())

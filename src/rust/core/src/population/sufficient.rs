@@ -168,7 +168,7 @@ impl Model for Sufficient<'_> {
     }
 
     fn units(&mut self, visit: &mut dyn FnMut(Unit<'_>)) {
-        visit(Unit::exact(0, self.table.seen, 1.0 / self.total));
+        visit(Unit::exact(self.table.seen, 1.0 / self.total, (&self.weights, self.total)));
     }
 
     fn shares(&mut self, theta: &[f64]) -> Vec<f64> {

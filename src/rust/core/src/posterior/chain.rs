@@ -75,8 +75,11 @@ impl<'t> Chain<'t> {
             self.residual.at((state, surrogate), (&state.whitening.standard, &self.own), None);
     }
 
-    /// One step: a Hamiltonian move, and some jumps.
+    /// One step: any allocation, a Hamiltonian move, and some jumps.
     pub fn step(&mut self) {
+        if !self.target.records.is_empty() {
+            self.allocate();
+        }
         self.hamiltonian_move();
         self.jumps();
     }

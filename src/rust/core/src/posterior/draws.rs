@@ -3,9 +3,12 @@
 use super::chain::Chain;
 use super::target::Target;
 use crate::numeric::convergence::variance;
+use crate::numeric::poisson_range::Range;
 use crate::numeric::random::{gamma, poisson};
+use crate::numeric::watch::map_all;
 use crate::population::Unit;
 use crate::spec::Precision;
+use crate::spec::table::Table;
 use crate::spec::term::Term;
 use rand::RngExt;
 use rand_pcg::Pcg64;
@@ -29,7 +32,7 @@ pub struct Draw {
     pub expected: Vec<f64>,
     /// The number on no list, which is Poisson about that.
     pub hidden: Vec<f64>,
-    /// If any count has limits, the number listed beyond the lower limits.
+    /// If any count has limits or any record is incomplete, the number listed beyond the table's.
     pub unrecorded: Vec<f64>,
     /// Each stratum's coefficients, if this draw keeps them. They start with [`Posterior::terms`].
     pub thetas: Vec<Vec<f64>>,
@@ -92,9 +95,7 @@ fn unrecorded(unit: &Unit<'_>, random: &mut Pcg64) -> f64 {
     for (i, &(mut range, mean)) in unit.ranges.iter().enumerate() {
         let lower = range.lower;
         if unit.seen + sum == 0.0 {
-            let of_zero = |&(range, mean): &(crate::numeric::poisson_range::Range, f64)| {
-                -mean - range.at(mean).log_chance
-            };
+            let of_zero = |&(range, mean): &(Range, f64)| -mean - range.at(mean).log_chance;
             let some = |from: usize| -unit.ranges[from..].iter().map(of_zero).sum::<f64>().exp_m1();
             if random.random::<f64>() * some(i) > -of_zero(&unit.ranges[i]).exp_m1() {
                 continue;
@@ -112,14 +113,15 @@ impl Chain<'_> {
         self.refresh();
         let (strata, setting) = (self.target.strata, &self.state.setting);
         let parts: usize = strata.iter().map(|stratum| stratum.table.parts()).sum();
-        let has_ranges = self.target.problem.strata.iter().any(|s| !s.table.ranges.is_empty());
+        let is_open = |table: &Table| !(table.ranges.is_empty() && table.portions.is_empty());
+        let is_open = self.target.problem.strata.iter().any(|stratum| is_open(&stratum.table));
         let mut draw = Draw {
             form: setting.form,
             scale: setting.scale,
             spreads: setting.spreads.clone(),
             expected: vec![0.0; parts],
             hidden: vec![0.0; parts],
-            unrecorded: vec![0.0; if has_ranges { parts } else { 0 }],
+            unrecorded: vec![0.0; if is_open { parts } else { 0 }],
             thetas: if keeps_coefficients { self.residual.thetas.clone() } else { Vec::new() },
             candidates: (0..)
                 .zip(&self.state.inside)
@@ -127,11 +129,17 @@ impl Chain<'_> {
                 .collect(),
         };
         let (mut first_part, mut units) = (0, 0.0);
+        let mut portions = self.residual.portions.clone().into_iter();
         for ((model, _), stratum) in self.residual.strata(setting.form).zip(strata) {
             model.units(&mut |unit| {
                 draw.add_unit(first_part, &unit, random);
                 units += 1.0;
             });
+            for (portion, count) in stratum.table.portions.iter().zip(&mut portions) {
+                let people = stratum.table.people.as_ref();
+                let part = people.map_or(0, |people| people.covariates.parts[portion.row as usize]);
+                draw.unrecorded[first_part + part as usize] += count - portion.count;
+            }
             first_part += stratum.table.parts();
         }
         self.residual.work += 100.0 * units;
@@ -175,10 +183,6 @@ impl Target<'_> {
             };
             self.strata.iter().zip(&draw.thetas).map(of_stratum).sum()
         };
-        variance(&crate::numeric::watch::map_all(
-            kept.iter().step_by(kept.len().div_ceil(AUDITED)),
-            error,
-        ))
-        .sqrt()
+        variance(&map_all(kept.iter().step_by(kept.len().div_ceil(AUDITED)), error)).sqrt()
     }
 }

@@ -7,6 +7,7 @@
 use super::chain::Chain;
 use super::design::OWN_SPREADS;
 use super::state::Setting;
+use super::surrogate::Marginal;
 use crate::numeric::random::normal;
 use rand::RngExt;
 use std::sync::Arc;
@@ -116,7 +117,7 @@ impl Chain<'_> {
         self.proposal.change_setting(self.target, setting, &mut self.scratch, accepts)
     }
 
-    pub fn marginal_at(&mut self, setting: &Setting) -> Option<Arc<super::surrogate::Marginal>> {
+    pub fn marginal_at(&mut self, setting: &Setting) -> Option<Arc<Marginal>> {
         let surrogate = self.surrogates[setting.form].as_deref()?;
         self.residual.work +=
             (5 * self.target.strata.len() * self.target.coupled.len().pow(2)) as f64;

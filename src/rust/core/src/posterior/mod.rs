@@ -8,10 +8,12 @@
 //! likelihood less the surrogate, then decides each move by Metropolis's rule. So a poor surrogate
 //! costs time, and never accuracy.
 //!
-//! A `chain` alternates `hamiltonian` moves within a model and `jump`s between models. `warmup` fits
+//! A `chain` alternates `hamiltonian` moves within a model and `jump`s between models, with an
+//! `allocation` of any incomplete records. `warmup` fits
 //! the surrogates and the `tuning`, `run` goes on until the size is precise, and `draws` is the
 //! result. `expected` turns draws back into cells.
 
+mod allocation;
 mod chain;
 mod design;
 mod draws;

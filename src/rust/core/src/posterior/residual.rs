@@ -6,6 +6,7 @@ use super::target::Target;
 use crate::numeric::matrix::{add_scaled, dot};
 use crate::population::Model;
 use crate::spec::Precision;
+use crate::spec::people::Entry;
 
 /// A gradient costs about this many likelihoods.
 const GRADIENT_COST: f64 = 2.5;
@@ -15,6 +16,9 @@ pub struct Residual<'t> {
     target: &'t Target<'t>,
     /// For each kind of form that has been met, each stratum's likelihood.
     models: Vec<Vec<Box<dyn Model + 't>>>,
+    /// The count of each portion of an incomplete record, and each stratum's entries with those.
+    pub portions: Vec<f64>,
+    entries: Vec<Vec<Entry>>,
     /// Each stratum's coefficients at the last point.
     pub thetas: Vec<Vec<f64>>,
     /// Roughly the nanoseconds spent so far. The clock is never read, so a seed decides the result.
@@ -35,6 +39,8 @@ impl<'t> Residual<'t> {
             target,
             models: target.kind_of_form.iter().map(|_| Vec::new()).collect(),
             thetas: vec![Vec::new(); target.strata.len()],
+            portions: Vec::new(),
+            entries: Vec::new(),
             work: 0.0,
             free_places: vec![0; target.terms.len()],
             free,
@@ -58,7 +64,22 @@ impl<'t> Residual<'t> {
         let (target, models) = (self.target, &mut self.models[self.target.kind_of_form[form]]);
         if models.is_empty() {
             models.extend(target.strata.iter().map(|s| target.model(s, form, Precision::Sampling)));
+            give_entries(target, models, &self.entries);
         }
+    }
+
+    /// Takes the counts of all strata's portions.
+    pub fn recount(&mut self, portions: Vec<f64>) {
+        let mut rest = &portions[..];
+        let entries = self.target.strata.iter().map(|stratum| {
+            let own;
+            (own, rest) = rest.split_at(stratum.table.portions.len());
+            if own.is_empty() { Vec::new() } else { stratum.table.entries_with(own) }
+        });
+        self.entries = entries.collect();
+        self.models.iter_mut().for_each(|models| give_entries(self.target, models, &self.entries));
+        self.work += 300.0 * portions.len() as f64;
+        self.portions = portions;
     }
 
     /// Sets the coefficients from the state's model, with these coordinates for its whitening and for
@@ -106,7 +127,8 @@ impl<'t> Residual<'t> {
         let (target, form, order) = (self.target, state.setting.form, &state.whitening.order);
         self.locate(state, coordinates);
         self.prepare(form);
-        let algebra = (state.whitening.size().pow(2) + self.thetas.len() * self.free.len().pow(2)) as f64;
+        let algebra =
+            (state.whitening.size().pow(2) + self.thetas.len() * self.free.len().pow(2)) as f64;
         let each = if gradient.is_some() { GRADIENT_COST } else { 1.0 };
         self.work += each * (target.costs[form] + 0.5 * algebra);
         let (mut residual, mut next) = (0.0, order.len());
@@ -158,6 +180,14 @@ impl<'t> Residual<'t> {
             (theta.clone(), misfit, gradient)
         };
         self.strata(form).map(of_stratum).collect()
+    }
+}
+
+fn give_entries(target: &Target<'_>, models: &mut [Box<dyn Model + '_>], entries: &[Vec<Entry>]) {
+    for ((model, stratum), entries) in models.iter_mut().zip(target.strata).zip(entries) {
+        if !entries.is_empty() {
+            model.recount(entries, &stratum.table.cells);
+        }
     }
 }
 

@@ -71,9 +71,11 @@ impl Setting {
 
     /// The log of the surrogate's evidence for the model that `whitening` has.
     fn log_evidence(&self, target: &Target<'_>, whitening: &Whitening) -> f64 {
-            let terms = whitening.order.iter().filter_map(|&i| target.priors[self.scale].get(i));
-            let effects = target.design.effect_priors(&self.spreads).map(|(prior, _)| prior);
-        whitening.log_volume() - Normal::energy_at_zero(terms.copied().chain(effects)) - self.marginal.constant
+        let terms = whitening.order.iter().filter_map(|&i| target.priors[self.scale].get(i));
+        let effects = target.design.effect_priors(&self.spreads).map(|(prior, _)| prior);
+        whitening.log_volume()
+            - Normal::energy_at_zero(terms.copied().chain(effects))
+            - self.marginal.constant
     }
 
     /// The log of its prior, up to a constant.

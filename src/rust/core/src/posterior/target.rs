@@ -12,6 +12,7 @@ use crate::population::{HiddenCell, Model};
 use crate::spec::Precision;
 use crate::spec::term::Term;
 use rand_pcg::Pcg64;
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 /// The surrogate couples at most this many triples to the other terms.
@@ -45,6 +46,8 @@ pub struct Target<'a> {
     pub kind_of_form: Vec<usize>,
     /// Roughly the nanoseconds of one likelihood under each form.
     pub costs: Vec<f64>,
+    /// The count of each incomplete record, and its portions' places among those of all strata.
+    pub records: Vec<(f64, Vec<usize>)>,
     first_stratum: usize,
 }
 
@@ -78,6 +81,7 @@ impl<'a> Target<'a> {
         let cost = |&kind: &usize| strata.iter().map(|s| s.cost(spec, &kinds[kind])).sum();
         let priors = |scale: usize| terms.iter().map(|&t| plan.prior.of_term(t, scale)).collect();
         Self {
+            records: records(strata),
             priors: (0..plan.prior.scales.len()).map(priors).collect(),
             padded: map_all(strata, |s| Stratum::new(spec, s.table.padded(&named), &problem.cells)),
             places: (0..terms.len()).map(|i| coupled.binary_search(&i).ok()).collect(),
@@ -153,4 +157,14 @@ fn loose_triples(space: &Space, strata: &[Stratum], first: usize) -> Vec<usize> 
     triples.sort_by(|a, b| b.0.total_cmp(&a.0));
     let coupled = triples.partition_point(|triple| triple.0 > 1.0).min(2 * MOST_COUPLED_TRIPLES);
     triples[coupled..].iter().map(|triple| triple.1).collect()
+}
+
+fn records(strata: &[Stratum]) -> Vec<(f64, Vec<usize>)> {
+    let mut records = BTreeMap::<usize, (f64, Vec<usize>)>::new();
+    for (place, portion) in strata.iter().flat_map(|s| &s.table.portions).enumerate() {
+        let record = records.entry(portion.record).or_default();
+        record.0 += portion.count;
+        record.1.push(place);
+    }
+    records.into_values().map(|(count, portions)| (count.round(), portions)).collect()
 }

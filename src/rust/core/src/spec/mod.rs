@@ -5,6 +5,7 @@
 //! *hidden* cell, whose count is the thing to estimate.
 
 pub mod people;
+pub mod portion;
 pub mod process;
 pub mod table;
 pub mod term;

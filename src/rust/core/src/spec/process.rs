@@ -15,6 +15,8 @@ pub struct Process {
     pub exit: bool,
     /// Whether some people arrive late.
     pub entry: bool,
+    /// The lists that are not operating, so that nobody joins them.
+    pub inactive: u32,
 }
 
 impl Process {
@@ -26,6 +28,7 @@ impl Process {
             windows: vec![(0.0, 1.0); lists],
             exit: false,
             entry: false,
+            inactive: 0,
         }
     }
 
@@ -56,6 +59,7 @@ impl Process {
         let last = cell & self.absorbing;
         let needed = self.predecessors(cell);
         last.count_ones() <= 1
+            && cell & self.inactive == 0
             && within(needed, cell & !last)
             && members(cell).all(|j| self.earliest(j) < self.windows[j].1)
             && members(last).all(|a| members(cell).all(|j| self.earliest(j) < self.windows[a].1))
@@ -79,7 +83,9 @@ impl Process {
 
     /// Whether somebody in `state` can join `list`, when it is recording.
     pub(crate) fn can_join(&self, state: u32, list: usize) -> bool {
-        state & (self.absorbing | 1 << list) == 0 && within(self.before[list], state)
+        state & self.absorbing == 0
+            && (state | self.inactive) & 1 << list == 0
+            && within(self.before[list], state)
     }
 
     /// The stretches of `[0, until]` between the ends of windows: length and recording lists.

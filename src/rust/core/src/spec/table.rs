@@ -3,7 +3,8 @@
 use crate::numeric::poisson_range::Range;
 use crate::numeric::special::stirling_remainder;
 use crate::spec::people::{Entry, People};
-use crate::spec::term::within;
+use crate::spec::portion::Portion;
+use crate::spec::term::{Term, within};
 
 /// The cells in which somebody was seen, or may have been, in order, with their counts.
 #[derive(Clone, Debug)]
@@ -16,6 +17,10 @@ pub struct Table {
     pub(crate) ranges: Vec<(usize, Range)>,
     /// The same people by their covariates, if they have any.
     pub(crate) people: Option<People>,
+    /// The lists that were not operating in this stratum.
+    pub(crate) inactive: u32,
+    /// The parts of its counts that come from incomplete records.
+    pub(crate) portions: Vec<Portion>,
 }
 
 impl Table {
@@ -35,7 +40,8 @@ impl Table {
             counts.push(lower);
         }
         assert!(cells.is_sorted_by(|a, b| a < b) && cells.first() != Some(&0));
-        Self { cells, seen: counts.iter().sum(), counts, ranges, people: None }
+        let (seen, portions) = (counts.iter().sum(), Vec::new());
+        Self { cells, seen, counts, ranges, people: None, inactive: 0, portions }
     }
 
     /// The table of people with covariates.
@@ -44,16 +50,36 @@ impl Table {
         Self { people: Some(people), ..pooled }
     }
 
+    /// The table of a stratum in which these lists were not operating.
+    pub fn with_inactive(self, inactive: u32) -> Self {
+        Self { inactive, ..self }
+    }
+
+    /// A table of the same stratum with other people, in the order of their rows and cells.
+    pub(crate) fn like(&self, entries: Vec<Entry>) -> Self {
+        let table = match &self.people {
+            Some(people) => Self::of_people(People::new(people.covariates.clone(), entries)),
+            None => Self::with_limits(entries.iter().map(|e| (e.cell, e.count, e.upper))),
+        };
+        table.with_inactive(self.inactive)
+    }
+
+    /// Whether a term acts only through lists that were not operating.
+    pub(crate) fn is_idle(&self, term: Term) -> bool {
+        term.target().mask() & self.inactive != 0
+    }
+
     /// The same table with these cells named too, each with a count of 0. They are in order.
     pub(crate) fn padded(&self, cells: &[u32]) -> Self {
         let mut all = [&self.cells, cells].concat();
+        all.retain(|cell| cell & self.inactive == 0);
         all.sort_unstable();
         all.dedup();
         let slot = |cell: u32| all.partition_point(|&other| other < cell);
         let mut counts = vec![0.0; all.len()];
         self.rows().for_each(|(cell, count)| counts[slot(cell)] = count);
         let ranges = self.ranges.iter().map(|&(i, range)| (slot(self.cells[i]), range)).collect();
-        Self { cells: all, counts, seen: self.seen, ranges, people: self.people.clone() }
+        Self { cells: all, counts, ranges, ..self.clone() }
     }
 
     /// The number of units that have a count within limits.

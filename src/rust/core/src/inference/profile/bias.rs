@@ -27,7 +27,8 @@ impl Problem<'_> {
             let more = |(cell, lower, upper)| {
                 (cell, lower + f64::from(cell == extra), upper + f64::from(cell == extra))
             };
-            let table = Table::with_limits(table.limits().into_iter().map(more));
+            let table = Table::with_limits(table.limits().into_iter().map(more))
+                .with_inactive(table.inactive);
             let stratum = Stratum::new(self.spec, table, &self.cells);
             let mut fitter = Fitter::new(self, &stratum, terms, (&held, None), HiddenCell::Unknown);
             fitter.solution.x = fitter.likelihood.gather(theta);

@@ -153,6 +153,7 @@ impl Problem<'_> {
         }
         let space = Space::new(self, start, search);
         let screens = search.screen
+            && self.strata.iter().all(|s| s.table.inactive == 0 && s.table.portions.is_empty())
             && (self.spec.process.lists() >= MANY_LISTS || self.strata[0].table.people.is_some())
             && search.direction != Direction::Exhaustive
             && self.spec.likelihood != Likelihood::Multinomial

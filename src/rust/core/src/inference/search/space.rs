@@ -44,8 +44,7 @@ impl<'a> Space<'a> {
 
     /// How many more parameters the cells can bear.
     pub fn room(&self, terms: &[Term]) -> usize {
-        let capacity = self.problem.strata.len() * self.problem.cells.len().saturating_sub(1);
-        capacity.saturating_sub(self.problem.parameters(terms))
+        self.problem.capacity().saturating_sub(self.problem.parameters(terms))
     }
 
     pub fn cost(&self, term: Term) -> usize {

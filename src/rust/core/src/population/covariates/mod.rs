@@ -17,9 +17,10 @@ use super::{Model, Part, Point, Unit};
 use crate::numeric::matrix::{Matrix, add_scaled};
 use crate::numeric::solver::Derivatives;
 use crate::numeric::watch::{Watch, map_all};
-use crate::spec::people::{People, seen_in};
+use crate::spec::people::{Entry, People, seen_in};
 use crate::spec::term::Term;
 use grid::Level;
+use std::borrow::Cow;
 use std::ops::Range;
 
 /// Blocks have this many rows whatever the number of threads, so sums keep their order.
@@ -107,7 +108,7 @@ fn multiplier(term: Term, values: &[f64]) -> f64 {
 }
 
 pub struct WithCovariates<'a, R> {
-    people: &'a People,
+    people: Cow<'a, People>,
     grid: Option<&'a Grid>,
     terms: &'a [Term],
     rows: R,
@@ -133,11 +134,21 @@ impl<'a, R: Rows> WithCovariates<'a, R> {
         watch: &'a Watch,
     ) -> Self {
         let seen = seen_in(&people.entries);
-        Self { people, grid, terms, rows, watch, seen, theta: Vec::new(), level: None, hidden: 1.0 }
+        Self {
+            people: Cow::Borrowed(people),
+            grid,
+            terms,
+            rows,
+            watch,
+            seen,
+            theta: Vec::new(),
+            level: None,
+            hidden: 1.0,
+        }
     }
 
     fn request<'r>(&'r self, free: &'r [usize], slope: f64, order: Order) -> Request<'r> {
-        let people = self.level.map_or(self.people, |level| &level.people);
+        let people = self.level.map_or(&*self.people, |level| &level.people);
         let (is_grid, per_hidden) = (self.level.is_some(), slope / self.hidden);
         Request { people, is_grid, theta: &self.theta, free, per_hidden, order }
     }
@@ -159,7 +170,7 @@ impl<'a, R: Rows> WithCovariates<'a, R> {
     fn move_to(&mut self, theta: &[f64], free: &[usize], order: Order) -> Sums {
         self.theta.clear();
         self.theta.extend_from_slice(theta);
-        self.level = self.grid.and_then(|grid| grid.level(self.people, self.terms, theta));
+        self.level = self.grid.and_then(|grid| grid.level(&self.people, self.terms, theta));
         let mut sums = self.sum(free, 0.0, order);
         if let Some(level) = self.level {
             sums.misfit += level.saturated;
@@ -214,12 +225,19 @@ impl<R: Rows> Model for WithCovariates<'_, R> {
         if self.level.is_some() {
             return self.each_odds(&[], |number, odds| {
                 let seen = seen_in(self.people.row(number));
-                visit(Unit::exact(self.part_of(number), seen, odds[0].exp()));
+                visit(Unit {
+                    part: self.part_of(number),
+                    ..Unit::exact(seen, odds[0].exp(), (&[], 1.0))
+                });
             });
         }
         self.rows.units(self.request(&[], 0.0, Order::Value), &mut |number, unit| {
             visit(Unit { part: self.part_of(number), ..unit });
         });
+    }
+
+    fn recount(&mut self, entries: &[Entry], _cells: &[u32]) {
+        self.people = Cow::Owned(People::new(self.people.covariates.clone(), entries.to_vec()));
     }
 
     fn differentiate(
@@ -247,7 +265,7 @@ impl<R: Rows> Model for WithCovariates<'_, R> {
             (seen_in(row) / self.seen, self.rows.shares(theta, values))
         };
         let sums =
-            map_all(blocks(self.people), |rows| (1.0, rows.map(of_row).fold(Vec::new(), add)));
+            map_all(blocks(&self.people), |rows| (1.0, rows.map(of_row).fold(Vec::new(), add)));
         sums.into_iter().fold(Vec::new(), add)
     }
 
