@@ -126,7 +126,10 @@ ctmc_mse <- function(formula, data, absorbing = NULL, ordered = NULL, windows = 
                      likelihood = "poisson", control = list(), period = NULL,
                      heterogeneity = "none", classes = 2, equal_rates = FALSE,
                      covariates = NULL, inactive = NULL, missing = "error") {
-  check_given(base::missing(formula), base::missing(data))
+  check_given(base::missing(formula))
+  if (base::missing(data)) {
+    data <- variables_in_reach(c(list(formula, by), covariates), parent.frame())
+  }
   rules <- list(
     absorbing = absorbing, ordered = ordered, windows = windows, period = period,
     exit = check_flag(exit, "exit"), entry = check_flag(entry, "entry")
@@ -194,7 +197,10 @@ loglinear_mse <- function(formula, data, absorbing = NULL, ordered = NULL, fixed
                           common = "none", likelihood = "poisson", control = list(),
                           heterogeneity = "none", classes = 2, equal_rates = FALSE,
                           covariates = NULL, inactive = NULL, missing = "error") {
-  check_given(base::missing(formula), base::missing(data))
+  check_given(base::missing(formula))
+  if (base::missing(data)) {
+    data <- variables_in_reach(c(list(formula, by), covariates), parent.frame())
+  }
   rules <- list(absorbing = absorbing, ordered = ordered, exit = FALSE, entry = FALSE)
   options <- mget(fit_options)
   setup <- new_setup("loglinear", formula, data, rules, options, environment())
@@ -204,10 +210,24 @@ loglinear_mse <- function(formula, data, absorbing = NULL, ordered = NULL, fixed
 fit_options <- c("fixed", "by", "common", "likelihood", "control", "heterogeneity", "classes",
                  "equal_rates", "covariates", "inactive", "missing")
 
-check_given <- function(no_formula, no_data, call = rlang::caller_env()) {
-  if (no_formula || no_data) {
-    stop_argument(if (no_formula) "formula" else "data", "given", call)
+check_given <- function(no_formula, call = rlang::caller_env()) {
+  if (no_formula) {
+    stop_argument("formula", "given", call)
   }
+}
+
+# Inside `with()`, the columns are variables where the fit is called. Shorter ones are constants.
+variables_in_reach <- function(formulas, env, call = rlang::caller_env()) {
+  names_of <- function(x) if (is.character(x)) x else all.vars(x)
+  names <- as.character(unique(unlist(lapply(formulas, names_of))))
+  values <- mget(names, env, inherits = TRUE, ifnotfound = list(NULL))
+  rows <- vapply(values, function(x) if (is.atomic(x)) length(x) else 0L, 0L)
+  needed <- names %in% names_of(formulas[[1]])
+  if (!any(needed) || any(rows[needed] < 2 | rows[needed] != max(rows[needed]))) {
+    stop_argument("data", "given", call)
+  }
+  values <- values[rows == max(rows[needed])]
+  plain_frame(values, names(values))
 }
 
 # `result` holds the core's flat arrays; see src/rust/src/output.rs.

@@ -166,7 +166,7 @@ check_sampled_gaps <- function(setup, plan, call) {
 # parts whose sizes are wanted, so that other parts give the same chains.
 draw_limits <- function(setup, plan) {
   strata <- strata_count(setup)
-  most <- min(if (is_separate(setup, plan)) 1000 else 5000, max(250, floor(1e5 / strata)))
+  most <- min(if (is_separate(setup, plan)) 1000 else 5000, max(500, floor(1e5 / strata)))
   k <- length(setup$table$lists)
   terms <- length(plan$kept) + sum(choose(k, seq_len(plan$max_order)[-1]))
   with_coefficients <- min(2500, max(50, 5e5 / (strata * terms)))

@@ -1,8 +1,9 @@
-# The average without its allowance, beside the bootstrap of a search, on tables simulated from
+# The average with and without its allowance, beside the bootstrap of a search, on tables simulated from
 # eight families of population and from the paper's seven scenarios.
 
 each_family <- 120
 replicates <- 200
+steps <- 400
 
 # Rates, interactions and heterogeneity for `ctmc_model()`, given the pairs of lists.
 families <- local({
@@ -63,8 +64,9 @@ rows <- each_item(rep(groups, each = each_family), function(family) {
   truth <- draw_population(family)
   fit <- ctmc_mse(count ~ ., simulate(truth$model, size = truth$size)[[1]], truth$absorbing)
   search <- select_model(fit)
+  average <- average_models(fit, steps = steps)
   data.frame(family, judge(truth$size, list(
-    average = population_size(average_models(fit, allowance = 0)),
+    average = population_size(average, allowance = 0), calibrated = population_size(average),
     bootstrap = population_size(bootstrap_size(search, replicates))
   )))
 })

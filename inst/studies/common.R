@@ -73,12 +73,43 @@ summarise_judged <- function(rows, by) {
   }))
 }
 
-# The real tables of known size. Each has its `source`, `size`, `absorbing` list and `table`.
-holdout_sets <- function() {
-  rows <- shared_table("holdout_sets", colClasses = c(history = "character"))
+# Real tables of known size. Each has its `name`, `source`, `size`, `absorbing` list and `table`.
+holdout_sets <- function(files = c("holdout_sets", "holdout_sets_more")) {
+  rows <- do.call(rbind, lapply(files, shared_table, colClasses = c(history = "character")))
   lapply(split(rows, rows$set), function(set) {
-    list(source = sub("/.*", "", set$set[1]), size = set$size[1],
+    list(name = set$set[1], source = sub("/.*", "", set$set[1]), size = set$size[1],
          absorbing = if (!is.na(set$absorbing[1])) paste0("c", set$absorbing[1]),
          table = ctmcmse::list_counts(set[c("history", "count")]))
   })
+}
+
+# As `judge()` for one of those tables, with its source and the true number hidden over the estimated.
+judge_set <- function(set, sizes) {
+  rows <- judge(set$size, sizes)
+  seen <- sum(set$table$count)
+  data.frame(source = set$source, rows,
+             ratio = (set$size - seen) / pmax(set$size * exp(rows$error) - seen, 0.5))
+}
+
+# Tables from one source share people, so the errors come from resampling whole sources.
+summarise_sets <- function(rows) {
+  do.call(rbind, lapply(split(rows, factor(rows$method, unique(rows$method))), function(x) {
+    figures <- function(x) {
+      c(coverage = mean(x$covered), score = mean(x$score), ratio = stats::median(x$ratio, TRUE))
+    }
+    set.seed(1)
+    sources <- split(seq_len(nrow(x)), x$source)
+    again <- replicate(2000, figures(x[unlist(sample(sources, replace = TRUE)), ]))
+    errors <- stats::setNames(apply(again, 1, stats::sd), paste0(rownames(again), "_mcse"))
+    data.frame(method = x$method[1], tables = nrow(x), sources = length(sources), t(figures(x)),
+               t(errors), too_low = sum(!x$covered & x$error < 0, na.rm = TRUE),
+               width = stats::median(x$width))
+  }))
+}
+
+# Judges each row of some sizes against its own truth.
+judge_rows <- function(truth, sizes, method) {
+  rows <- Map(function(truth, i) judge(truth, stats::setNames(list(sizes[i, ]), method)), truth,
+              seq_along(truth))
+  do.call(rbind, rows)
 }

@@ -1,12 +1,12 @@
-# Each 95% interval on the real tables whose size is known. The allowance was chosen on these
-# tables. Tables from one source share people, so the errors are understated.
+# Each 95% interval on the real tables whose size is known. The default prior and allowance were chosen
+# on these tables; allowance.R has the test that leaves each source out.
 
 rows <- each_item(holdout_sets(), function(set) {
   markov <- ctmc_mse(count ~ ., set$table, set$absorbing)
   loglinear <- loglinear_mse(count ~ ., set$table, set$absorbing)
   search <- select_model(markov)
   average <- average_models(markov, seed = 1)
-  judge(set$size, list(
+  judge_set(set, list(
     "Markov search, profile" = population_size(search),
     "Markov search, bootstrap" = population_size(bootstrap_size(search, seed = 1)),
     "Markov average, no allowance" = population_size(average, allowance = 0),
@@ -15,4 +15,4 @@ rows <- each_item(holdout_sets(), function(set) {
   ))
 })
 
-summarise_judged(rows, "method")
+summarise_sets(rows)

@@ -7,9 +7,6 @@ rows <- each_item(rep(c(20, 100, 300), c(400, 200, 200)), function(strata) {
   fit <- loglinear_mse(count ~ ., areas, by = ~area)
   sizes <- list(profile = population_size(fit),
                 bootstrap = population_size(bootstrap_size(fit, 200)))
-  if (strata == 20) {
-    sizes$average <- population_size(average_models(fit))
-  }
   data.frame(strata, judge(150 * strata, sizes))
 })
 

@@ -4,8 +4,7 @@ use crate::numeric::matrix::{Matrix, add_scaled, dot};
 use crate::numeric::special::log_product;
 use faer::dyn_stack::MemStack;
 use faer::linalg::cholesky::llt::factor::cholesky_in_place;
-use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
-use faer::{MatMut, MatRef, Par};
+use faer::{MatMut, Par};
 use std::mem::MaybeUninit;
 
 #[derive(Default)]
@@ -40,10 +39,18 @@ impl Cholesky {
         }
     }
 
-    /// `matrix = L^-1 matrix`.
-    pub fn forward_all(&self, matrix: &mut Matrix) {
-        let lower = MatRef::from_column_major_slice(&self.lower, self.size, self.size);
-        solve_lower_triangular_in_place(lower, matrix.view_mut(), Par::Seq);
+    /// `matrix = matrix L'^-1`, which takes each of its rows forward.
+    pub fn forward_rows(&self, matrix: &mut Matrix) {
+        let mut columns: Vec<&mut [f64]> = matrix.column_groups(self.size).flatten().collect();
+        for j in 0..self.size {
+            let (factors, (done, later)) = (self.column(j), columns.split_at_mut(j + 1));
+            let scale = 1.0 / factors[0];
+            done[j].iter_mut().for_each(|value| *value *= scale);
+            later
+                .iter_mut()
+                .zip(&factors[1..])
+                .for_each(|(column, x)| add_scaled(column, -x, done[j]));
+        }
     }
 
     /// `L' vector`.

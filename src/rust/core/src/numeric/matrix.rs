@@ -71,13 +71,13 @@ impl Matrix {
         MatRef::from_column_major_slice(&self.values, self.rows, self.columns)
     }
 
-    pub(crate) fn view_mut(&mut self) -> MatMut<'_, f64> {
+    fn view_mut(&mut self) -> MatMut<'_, f64> {
         MatMut::from_column_major_slice_mut(&mut self.values, self.rows, self.columns)
     }
 
-    /// `self -= other' * other`.
+    /// `self -= other * other'`.
     pub(crate) fn subtract_gram(&mut self, other: &Matrix) {
-        matmul(self.view_mut(), Accum::Add, other.view().transpose(), other.view(), -1.0, Par::Seq);
+        matmul(self.view_mut(), Accum::Add, other.view(), other.view().transpose(), -1.0, Par::Seq);
     }
 
     /// `self * vector`.

@@ -1,12 +1,12 @@
 //! One Markov chain. Each has its own random numbers, so the result does not depend on the threads.
 
+use super::marginal::Marginal;
 use super::residual::Residual;
 use super::space::Change;
 use super::state::{Scratch, State};
-use super::surrogate::{Marginal, Surrogate};
+use super::surrogate::Surrogate;
 use super::target::Target;
 use super::tuning::{Dial, Tuning};
-use crate::numeric::matrix::add_scaled;
 use rand::RngExt;
 use rand_pcg::Pcg64;
 use std::sync::Arc;
@@ -44,7 +44,10 @@ impl<'t> Chain<'t> {
         let most_steps = 3.0 * target.space.masks.len() as f64;
         let tuning = Tuning {
             angles: vec![Dial::new(0.5, (0.004, 1.6), 0.78); surrogates.len()],
-            walks: [Dial::new(3.0, (1.0, most_steps), 0.4), Dial::new(2.0, (1.0, 12.0), 0.3)],
+            walks: [
+                Dial::new(3.0, (1.0, most_steps), 0.4),
+                Dial::new(2.0, (1.0, if target.is_wide() { 2.0 } else { 12.0 }), 0.3),
+            ],
             spreads: vec![Dial::new(0.1, (1e-4, 2.0), 0.4); state.setting.spreads.len()],
             is_adapting: true,
         };
@@ -96,10 +99,9 @@ impl<'t> Chain<'t> {
         let parameters = self.state.parameters(target);
         self.residual.locate(&self.state, (&self.state.whitening.standard, &self.own));
         let surrogate = surrogates[setting.form].as_deref()?;
-        setting.marginal = surrogate.marginal(target, &setting.spreads)?.into();
+        setting.marginal = Marginal::new(target, surrogate, &setting.spreads)?.into();
         self.state = State::new(target, setting, self.state.inside.clone())?;
         self.state.whitening.move_to(&parameters);
-        let (free, mut mean) = (target.free_terms(), Vec::new());
         self.own.clear();
         for (s, block) in self.state.setting.marginal.blocks.iter().enumerate() {
             let (mut t, own) = (parameters.clone(), &target.design.own[s]);
@@ -107,10 +109,9 @@ impl<'t> Chain<'t> {
             if !own.is_empty() {
                 let values: Vec<f64> =
                     own.iter().map(|&i| self.residual.thetas[s][i] - t[i]).collect();
-                let mut standard = block.factor.transposed_times(&values);
-                block.mean(target, (&free, &t), &mut mean);
-                add_scaled(&mut standard, -1.0, &mean);
-                self.own.extend(standard);
+                let coupled: Vec<f64> = target.coupled.iter().map(|&i| t[i]).collect();
+                let standard = block.factor.transposed_times(&values).into_iter();
+                self.own.extend(standard.zip(block.mean(&coupled)).map(|(x, mean)| x - mean));
             }
         }
         self.marginals.fill(None);

@@ -34,6 +34,10 @@ pub struct Factor {
 /// The spreads of the strata's own main effects and of their other terms come before the factors'.
 pub const OWN_SPREADS: usize = 2;
 
+/// Where the strata are more than this, only this many of the largest have pooled interactions of
+/// their own. A smaller one says next to nothing of them, and would slow every step.
+const MOST_WITH_OWN_INTERACTIONS: usize = 50;
+
 /// The effect of one level of one factor on one term. Those of a term's levels are neighbours.
 struct Effect {
     spread: usize,
@@ -65,7 +69,12 @@ impl Design {
         let is_pooled = |i: usize| plan.pooling.is_some() && varies(i) && !terms[i].is_always_own();
         let spread = |i: usize| is_pooled(i).then(|| usize::from(!terms[i].is_main_effect()));
         let pooled: Vec<Option<usize>> = (0..terms.len()).map(spread).collect();
-        let own = |stratum: &Stratum| {
+        let mut sizes: Vec<(f64, usize)> = strata.iter().map(|s| -s.table.seen).zip(0..).collect();
+        sizes.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sizes.truncate(MOST_WITH_OWN_INTERACTIONS);
+        let own = |(s, stratum): (usize, &Stratum)| {
+            let is_large = sizes.iter().any(|size| size.1 == s);
+            let varies = |i: usize| varies(i) && (is_large || !terms[i].is_dependence());
             let units = stratum.table.ranged_units() as u32;
             let is_used = |i: usize| !matches!(terms[i], Term::Intensity(unit) if unit >= units);
             (0..terms.len()).filter(|&i| varies(i) && is_used(i)).collect()
@@ -73,7 +82,7 @@ impl Design {
         let is_common = |i: usize| held[i].is_none() && (is_pooled(i) || !varies(i));
         let mut design = Self {
             is_common: (0..terms.len()).map(is_common).collect(),
-            own: strata.iter().map(own).collect(),
+            own: strata.iter().enumerate().map(own).collect(),
             effects: vec![Vec::new(); strata.len()],
             spread_sd: Vec::new(),
             all_effects: Vec::new(),
@@ -81,6 +90,7 @@ impl Design {
             pooled,
         };
         plan.pooling.iter().for_each(|pooling| design.add_pooling(pooling));
+        design.effects.iter_mut().for_each(|effects| effects.sort_by_key(|effect| effect.1));
         design
     }
 

@@ -6,8 +6,8 @@
 
 use super::chain::Chain;
 use super::design::OWN_SPREADS;
+use super::marginal::Marginal;
 use super::state::Setting;
-use super::surrogate::Marginal;
 use crate::numeric::random::normal;
 use rand::RngExt;
 use std::sync::Arc;
@@ -24,20 +24,24 @@ enum Walk {
 }
 
 impl Chain<'_> {
+    /// With many strata, each jump costs as much as a leapfrog step and does less, so there are fewer.
     pub fn jumps(&mut self) {
         let (space, prior) = (&self.target.space, &self.target.plan.prior);
+        let is_wide = self.target.is_wide();
         if !space.masks.is_empty() {
             let count = space.pairs as f64 / self.tuning.walks[0].size();
             (0..count.round().clamp(1.0, 16.0) as usize).for_each(|_| self.jump(Walk::Terms));
         }
         if self.surrogates.iter().flatten().count() > 1 || prior.scales.len() > 1 {
-            (0..3).for_each(|_| self.jump(Walk::Settings));
+            (0..if is_wide { 2 } else { 3 + space.pairs / 30 }).for_each(|_| self.jump(Walk::Settings));
         }
-        self.jump(Walk::Faint);
-        for spread in
-            (0..self.tuning.spreads.len()).filter(|&i| self.target.design.spread_sd[i] > 0.0)
-        {
-            self.spread_jump(spread);
+        if !is_wide || self.random.random_bool(0.25) {
+            self.jump(Walk::Faint);
+        }
+        for (spread, &sd) in self.target.design.spread_sd.iter().enumerate() {
+            if sd > 0.0 && (!is_wide || self.random.random_bool(0.4)) {
+                self.spread_jump(spread);
+            }
         }
     }
 
@@ -119,9 +123,8 @@ impl Chain<'_> {
 
     pub fn marginal_at(&mut self, setting: &Setting) -> Option<Arc<Marginal>> {
         let surrogate = self.surrogates[setting.form].as_deref()?;
-        self.residual.work +=
-            (5 * self.target.strata.len() * self.target.coupled.len().pow(2)) as f64;
-        surrogate.marginal(self.target, &setting.spreads).map(Arc::new)
+        self.residual.work += (8 * self.own.len() * self.target.coupled.len()) as f64;
+        Marginal::new(self.target, surrogate, &setting.spreads).map(Arc::new)
     }
 
     /// A random walk of one spread, reflected at 0.

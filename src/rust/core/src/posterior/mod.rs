@@ -3,7 +3,8 @@
 //! A `target` joins the strata's observations, a `design` from parameters to their coefficients, and
 //! a `prior`; `space` holds the terms that may be in or out. The sampler never refits a model. Each
 //! form of heterogeneity has one quadratic `surrogate` of the likelihood, under which every model's
-//! posterior is a known normal. A `state` is a model with standard normal coordinates in that
+//! posterior is a known normal; its `marginal` has the strata's own parameters integrated out.
+//! A `state` is a model with standard normal coordinates in that
 //! posterior, so any move between models can keep its coordinates. The `residual`, the true
 //! likelihood less the surrogate, then decides each move by Metropolis's rule. So a poor surrogate
 //! costs time, and never accuracy.
@@ -20,6 +21,7 @@ mod draws;
 mod expected;
 mod hamiltonian;
 mod jump;
+mod marginal;
 mod prior;
 mod residual;
 mod run;

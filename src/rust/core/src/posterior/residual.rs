@@ -1,9 +1,9 @@
 //! The true misfit less the surrogate's, as a function of a state's coordinates.
 
 use super::state::State;
-use super::surrogate::{Block, Sample, Surrogate};
+use super::surrogate::{Sample, Surrogate};
 use super::target::Target;
-use crate::numeric::matrix::{add_scaled, dot};
+use crate::numeric::matrix::add_scaled;
 use crate::population::Model;
 use crate::spec::Precision;
 use crate::spec::people::Entry;
@@ -30,6 +30,8 @@ pub struct Residual<'t> {
     slopes: Vec<f64>,
     values: Vec<f64>,
     product: Vec<f64>,
+    /// A value for each coupled term.
+    coupled: Vec<f64>,
 }
 
 impl<'t> Residual<'t> {
@@ -48,6 +50,7 @@ impl<'t> Residual<'t> {
             slopes,
             values,
             product,
+            coupled: vec![0.0; target.coupled.len()],
         }
     }
 
@@ -100,19 +103,22 @@ impl<'t> Residual<'t> {
         self.free.clear();
         self.free.extend((0..target.terms.len()).filter(is_free));
         self.free.iter().enumerate().for_each(|(j, &i)| self.free_places[i] = j);
+        self.slopes.clear();
+        self.slopes.extend(target.blank(state.setting.form));
+        self.free.iter().for_each(|&i| self.slopes[i] = self.parameters[i]);
         for (s, block) in state.setting.marginal.blocks.iter().enumerate() {
-            let theta = &mut self.thetas[s];
-            theta.clear();
-            theta.extend(target.blank(state.setting.form));
-            self.free.iter().for_each(|&i| theta[i] = self.parameters[i]);
+            let (theta, terms) = (&mut self.thetas[s], &target.design.own[s]);
+            theta.clone_from(&self.slopes);
             target.design.effects[s].iter().for_each(|&(j, i)| theta[i] += self.parameters[j]);
-            if !block.centre.is_empty() {
+            if !terms.is_empty() {
                 let standard;
-                (standard, own) = own.split_at(block.centre.len());
-                block.mean(target, (&self.free, theta), &mut self.values);
-                add_scaled(&mut self.values, 1.0, standard);
+                (standard, own) = own.split_at(terms.len());
+                self.coupled.iter_mut().zip(&target.coupled).for_each(|(t, &i)| *t = theta[i]);
+                self.values.clear();
+                self.values
+                    .extend(block.mean(&self.coupled).zip(standard).map(|(mean, e)| mean + e));
                 block.factor.backward(&mut self.values);
-                target.design.own[s].iter().zip(&self.values).for_each(|(&i, x)| theta[i] += x);
+                terms.iter().zip(&self.values).for_each(|(&i, x)| theta[i] += x);
             }
         }
     }
@@ -127,41 +133,55 @@ impl<'t> Residual<'t> {
         let (target, form, order) = (self.target, state.setting.form, &state.whitening.order);
         self.locate(state, coordinates);
         self.prepare(form);
-        let algebra =
-            (state.whitening.size().pow(2) + self.thetas.len() * self.free.len().pow(2)) as f64;
+        let algebra = state.whitening.size().pow(2) + 6 * coordinates.1.len() * self.coupled.len();
         let each = if gradient.is_some() { GRADIENT_COST } else { 1.0 };
-        self.work += each * (target.costs[form] + 0.5 * algebra);
-        let (mut residual, mut next) = (0.0, order.len());
+        self.work += each * (target.costs[form] + 0.5 * algebra as f64);
+        let (free, slopes) = (&self.free[..], &mut self.slopes);
+        slopes.clear();
+        slopes.resize(free.len(), 0.0);
+        let terms = (&target.places[..], free);
+        let mut residual =
+            -surrogate.common.value(terms, &self.parameters, slopes, &mut self.product);
+        // From here on, `parameters` gathers the gradient, and `product` has a stratum's part of it.
         self.parameters.fill(0.0);
+        free.iter().zip(&*slopes).for_each(|(&i, &slope)| self.parameters[i] = slope);
+        let mut next = order.len();
         for (s, model) in self.models[target.kind_of_form[form]].iter_mut().enumerate() {
-            let (theta, free, slopes) = (&self.thetas[s], &self.free[..], &mut self.slopes);
-            slopes.clear();
-            slopes.resize(free.len(), 0.0);
+            let (theta, part) = (&self.thetas[s], &surrogate.strata[s]);
+            slopes.fill(0.0);
             residual += match gradient {
                 _ if free.iter().any(|&i| theta[i].abs() > FARTHEST) => f64::INFINITY,
                 Some(_) => model.misfit_and_gradient(theta, free, slopes),
                 None => model.evaluate(theta).misfit,
             };
-            let terms = (&target.places[..], free);
-            residual -= surrogate.strata[s].value(terms, theta, slopes, &mut self.product);
             if !residual.is_finite() {
                 return f64::INFINITY;
             }
-            let Some(gradient) = gradient.as_deref_mut() else { continue };
-            let block = &state.setting.marginal.blocks[s];
-            if !block.centre.is_empty() {
-                let own = &mut gradient[next..][..block.centre.len()];
-                next += own.len();
-                let terms = own.iter_mut().zip(&target.design.own[s]);
-                terms.for_each(|(slope, &i)| *slope = slopes[self.free_places[i]]);
-                block.factor.forward(own);
-                for (slope, &i) in slopes.iter_mut().zip(free) {
-                    *slope -= target.places[i].map_or(0.0, |j| dot(block.link.column(j), own));
-                }
+            if gradient.is_some() {
+                free.iter().zip(&*slopes).for_each(|(&i, slope)| self.parameters[i] += slope);
             }
-            free.iter().zip(&*slopes).for_each(|(&i, slope)| self.parameters[i] += slope);
+            if part.places.is_empty() {
+                continue;
+            }
+            self.coupled.iter_mut().zip(&target.coupled).for_each(|(x, &i)| *x = theta[i]);
+            self.product.fill(0.0);
+            residual -= part.value(&self.coupled, gradient.is_some().then_some(&mut self.product));
+            let Some(gradient) = gradient.as_deref_mut() else { continue };
+            let (block, own) =
+                (&state.setting.marginal.blocks[s], &mut gradient[next..][..part.places.len()]);
+            next += own.len();
+            for ((slope, &i), &place) in own.iter_mut().zip(&target.design.own[s]).zip(&part.places)
+            {
+                *slope = slopes[self.free_places[i]] + self.product[place];
+            }
+            block.factor.forward(own);
+            own.iter()
+                .enumerate()
+                .for_each(|(j, x)| add_scaled(&mut self.product, -x, block.link.column(j)));
+            target.coupled.iter().zip(&self.product).for_each(|(&i, x)| self.parameters[i] += x);
             for &(effect, i) in &target.design.effects[s] {
-                self.parameters[effect] += slopes[self.free_places[i]];
+                let of_surrogate = target.places[i].map_or(0.0, |place| self.product[place]);
+                self.parameters[effect] += slopes[self.free_places[i]] + of_surrogate;
             }
         }
         if let Some(gradient) = gradient {
@@ -193,13 +213,3 @@ fn give_entries(target: &Target<'_>, models: &mut [Box<dyn Model + '_>], entries
 
 /// A coefficient beyond this is taken to have no likelihood, since products of rates may overflow.
 const FARTHEST: f64 = 300.0;
-
-impl Block {
-    /// Sets `values` to `centre - link t`, for the coefficients `t` without their own parameters.
-    pub fn mean(&self, target: &Target<'_>, (free, t): (&[usize], &[f64]), values: &mut Vec<f64>) {
-        values.clone_from(&self.centre);
-        for &i in free.iter().filter(|&&i| t[i] != 0.0) {
-            target.places[i].inspect(|&place| add_scaled(values, -t[i], self.link.column(place)));
-        }
-    }
-}

@@ -14,12 +14,14 @@ use rand_pcg::Pcg64;
 const FIRST_STEPS: usize = 150;
 const LEAST_EFFECTIVE: f64 = 400.0;
 const MOST_RHAT: f64 = 1.015;
+/// The same two where the strata are so many that each step is slow.
+const WIDE_LIMITS: (f64, f64) = (1.03, 230.0);
 /// The relative error of a limit that is aimed for, and a limit's standard error over the mean's.
 const FINE_ERROR: f64 = 0.006;
 const LIMIT_FACTOR: f64 = 3.5;
 /// In rough nanoseconds over all chains: the work that refining may take, and that settling may.
-const FINE_WORK: f64 = 5e8;
-const MOST_WORK: f64 = 1e11;
+const FINE_WORK: f64 = 3.2e8;
+const MOST_WORK: f64 = 6e10;
 const MOST_STEPS: usize = 1 << 18;
 
 /// A chain with the draws that it keeps: those of every `stride`th step.
@@ -72,8 +74,9 @@ impl<'t> Target<'t> {
             .max(4.0 * LEAST_EFFECTIVE)
             .min(0.7 * (CHAINS * self.plan.most_draws) as f64);
         let to_refine = (fine / effective).min(fine_work / work);
-        let to_agree = if rhat > MOST_RHAT { 1.3 } else { 0.0 };
-        let to_settle = (LEAST_EFFECTIVE / effective).max(to_agree);
+        let (most_rhat, least) = if self.is_wide() { WIDE_LIMITS } else { (MOST_RHAT, LEAST_EFFECTIVE) };
+        let to_agree = if rhat > most_rhat { 1.3 } else { 0.0 };
+        let to_settle = (least / effective).max(to_agree);
         let growth = if to_settle > 1.0 { (1.1 * to_settle).max(1.25) } else { 0.0 }.max(to_refine);
         let growth = growth.min(most_work / work).min(if to_refine > 4.0 { 8.0 } else { 2.5 });
         let is_wanted = growth > 1.2 && effective.is_finite() && steps < MOST_STEPS;

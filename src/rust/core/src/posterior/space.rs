@@ -6,7 +6,11 @@ use super::Averaging;
 use crate::spec::process::Process;
 use crate::spec::term::{Term, members, within};
 use rand::RngExt;
+use rand::seq::IteratorRandom;
 use rand_pcg::Pcg64;
+
+/// With fewer pairs than this, they are only added and removed one at a time.
+const FEWEST_FOR_RUNS: usize = 15;
 
 /// The candidates are numbered, the pairs first.
 pub struct Space {
@@ -75,8 +79,11 @@ impl Space {
         if self.pairs == 0 {
             return 0.0;
         }
-        let (first, second) =
-            (random.random_range(0..self.pairs), random.random_range(0..self.pairs));
+        if self.pairs >= FEWEST_FOR_RUNS && random.random_bool(0.15) {
+            self.flip_run(inside, change, random);
+            return 0.0;
+        }
+        let (first, second) = (random.random_range(0..self.pairs), random.random_range(0..self.pairs));
         if inside[first] != inside[second] && random.random_bool(0.3) {
             let (out, into) = if inside[first] { (first, second) } else { (second, first) };
             [out, into].into_iter().for_each(|pair| self.flip_pair(pair, inside, change, random));
@@ -89,6 +96,16 @@ impl Space {
         let of_adding = ((fewer + 1.0) / (all - fewer) * removing / adding).ln();
         self.flip_pair(first, inside, change, random);
         if inside[first] { of_adding } else { -of_adding }
+    }
+
+    /// Adds or removes several pairs, so that their number moves quickly where the data say little of
+    /// each. The pairs' prior cancels the chance of choosing them.
+    fn flip_run(&self, inside: &mut [bool], change: &mut Change, random: &mut Pcg64) {
+        let (removes, count) = (random.random_bool(0.5), random.random_range(2..=3 + self.pairs / 12));
+        let pairs = (0..self.pairs).filter(|&pair| inside[pair] == removes).sample(random, count);
+        if pairs.len() == count {
+            pairs.into_iter().for_each(|pair| self.flip_pair(pair, inside, change, random));
+        }
     }
 
     /// A pair takes its triples out with it, and brings in those that it opens by their prior, which
@@ -135,40 +152,40 @@ mod tests {
     use crate::{Normal, Prior};
     use std::collections::HashMap;
 
-    #[test]
-    fn moves_keep_the_prior() {
-        let process = Process::closed(4);
-        let prior = Prior {
-            main_effect: Normal::centred(1.0),
-            scales: vec![1.0],
-            triple_odds: 0.3,
-            max_order: 3,
-            other_sd: 1.0,
-            forms: Vec::new(),
-        };
+    /// The share of steps that a chain with no likelihood spends in each model.
+    fn visits(lists: usize, max_order: u32) -> (Space, HashMap<Vec<bool>, f64>) {
+        let (process, main_effect) = (Process::closed(lists), Normal::centred(1.0));
+        let (scales, forms) = (vec![1.0], Vec::new());
+        let prior = Prior { main_effect, scales, triple_odds: 0.3, max_order, other_sd: 1.0, forms };
         let (kept, pooling, steps) = (process.base_terms(), None, None);
-        let plan = Averaging {
-            kept,
-            prior,
-            pooling,
-            steps,
-            most_draws: 0,
-            coefficient_stride: 1,
-            seed: 0,
-        };
-        let space = Space::new(&process, &plan);
-        let (mut inside, mut random, mut visits) = (vec![false; 10], stream(1, 0), HashMap::new());
-        let mut change = Change::default();
+        let plan =
+            Averaging { kept, prior, pooling, steps, most_draws: 0, coefficient_stride: 1, seed: 0 };
+        let (space, mut random) = (Space::new(&process, &plan), stream(1, 0));
+        let (mut inside, mut change) = (vec![false; space.masks.len()], Change::default());
+        let mut visits = HashMap::new();
         for _ in 0..2_000_000 {
             if space.propose(&mut inside, &mut change, &mut random) < random.random::<f64>().ln() {
                 change.undo(&mut inside);
             }
             *visits.entry(inside.clone()).or_insert(0.0) += 1.0 / 2e6;
         }
+        (space, visits)
+    }
+
+    #[test]
+    fn moves_keep_the_prior() {
+        let (space, visits) = visits(4, 3);
         assert_eq!(visits.len(), 113);
         for (inside, share) in visits {
             let exact = space.log_prior(&inside).exp() / 5040.0;
             assert!((share - exact).abs() < 0.015 * exact.sqrt(), "{share} {exact}");
         }
+    }
+
+    #[test]
+    fn runs_keep_every_number_of_pairs_as_likely() {
+        let ((space, visits), mut shares) = (visits(6, 2), [0.0; 16]);
+        visits.iter().for_each(|(inside, share)| shares[space.count_pairs(inside) as usize] += share);
+        assert!(shares.iter().all(|share| (16.0 * share - 1.0).abs() < 0.05), "{shares:?}");
     }
 }

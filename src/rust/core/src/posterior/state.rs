@@ -1,7 +1,7 @@
 //! Where a chain is: a model, and coordinates in that model's posterior under the surrogate.
 
+use super::marginal::Marginal;
 use super::space::Change;
-use super::surrogate::Marginal;
 use super::target::Target;
 use crate::numeric::cholesky::Cholesky;
 use crate::numeric::matrix::Matrix;

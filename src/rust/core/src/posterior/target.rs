@@ -122,6 +122,11 @@ impl<'a> Target<'a> {
         held.chain(self.plan.prior.forms[form].term.map(|(_, value)| value))
     }
 
+    /// Every term that is not held.
+    pub fn free_terms(&self) -> Vec<usize> {
+        (0..self.terms.len()).filter(|&i| self.design.held[i].is_none()).collect()
+    }
+
     /// Whether the surrogate takes a parameter to be independent of all others.
     pub fn is_loose(&self, parameter: usize) -> bool {
         self.places.get(parameter) == Some(&None)
@@ -130,6 +135,11 @@ impl<'a> Target<'a> {
     /// The number of a candidate's term.
     pub fn term_of(&self, candidate: usize) -> usize {
         self.plan.kept.len() + candidate
+    }
+
+    /// Whether the strata are so many that moves must be spared.
+    pub fn is_wide(&self) -> bool {
+        self.strata.len() > 150
     }
 
     /// Whether this is all of the problem, and not one of its separate strata.

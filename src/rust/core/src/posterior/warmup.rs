@@ -6,6 +6,8 @@
 
 use super::CHAINS;
 use super::chain::{Chain, Surrogates};
+use super::design::OWN_SPREADS;
+use super::marginal::Marginal;
 use super::residual::Residual;
 use super::state::{Setting, State};
 use super::surrogate::{Sample, Surrogate};
@@ -21,7 +23,7 @@ use std::sync::Arc;
 /// The steps of each round of a pilot, of which the first third are not used, and of each chain.
 const PILOT_STEPS: [usize; 2] = [15, 30];
 const CHAIN_STEPS: usize = 60;
-/// A form whose log weight is this far below the best is piloted no further, and no chain starts in
+/// A form whose log weight is this far below the best has no second round, and no chain starts in
 /// one that is this far below it. Either can still be jumped to.
 const HOPELESS: f64 = 40.0;
 const IMPLAUSIBLE: f64 = 5.0;
@@ -42,12 +44,12 @@ impl<'t> Target<'t> {
         let mut pilots: Vec<Pilot<'t>> = pilots.into_iter().collect::<Option<_>>()?;
         let best =
             |pilots: &[Pilot<'_>]| pilots.iter().map(|p| p.log_weight).fold(f64::MIN, f64::max);
-        for steps in PILOT_STEPS {
-            let least = best(&pilots) - HOPELESS * if steps == PILOT_STEPS[0] { 3.0 } else { 1.0 };
-            map_all(pilots.iter_mut().filter(|p| p.log_weight >= least), |pilot| {
-                pilot.refit(steps)
-            });
-        }
+        // A pilot's log weight is that of single models, which are the less likely the more there are.
+        let slack = self.space.pairs as f64 + if self.is_wide() { HOPELESS } else { 0.0 };
+        let [first, second] = PILOT_STEPS.map(|steps| if self.is_wide() { steps / 2 } else { steps });
+        map_all(&mut pilots, |pilot| pilot.refit(first));
+        let least = best(&pilots) - HOPELESS - slack;
+        map_all(pilots.iter_mut().filter(|p| p.log_weight >= least), |pilot| pilot.refit(second));
         let mut surrogates: Surrogates = vec![None; pilots.len()];
         let mut tuning = pilots[0].chain.tuning.clone();
         for chain in pilots.iter().map(|pilot| &pilot.chain) {
@@ -55,7 +57,7 @@ impl<'t> Target<'t> {
             surrogates[form].clone_from(&chain.surrogates[form]);
             tuning.angles[form] = chain.tuning.angles[form];
         }
-        let least = best(&pilots) - IMPLAUSIBLE;
+        let least = best(&pilots) - IMPLAUSIBLE - slack;
         pilots.retain(|pilot| pilot.log_weight >= least && pilot.chain.excess.is_finite());
         let starts: Vec<_> = (0..CHAINS)
             .map(|number| {
@@ -70,7 +72,9 @@ impl<'t> Target<'t> {
             let mut chain = Chain::new(self, surrogates.clone(), state, number);
             (chain.own, chain.tuning) = (own, tuning);
             chain.refresh();
-            (0..CHAIN_STEPS).take_while(|_| !self.is_cancelled()).for_each(|_| chain.step());
+            (0..if self.is_wide() { CHAIN_STEPS / 4 } else { CHAIN_STEPS })
+                .take_while(|_| !self.is_cancelled())
+                .for_each(|_| chain.step());
             (chain.tuning.is_adapting, chain.residual.work) = (false, 0.0);
             chain
         }))
@@ -141,7 +145,7 @@ impl<'t> Target<'t> {
         }
         let surrogate = Arc::new(Surrogate::new(self, form, &[residual.sample(form)])?);
         let spreads: Vec<f64> = self.design.spread_sd.iter().map(|sd| 0.5 * sd).collect();
-        let marginal = surrogate.marginal(self, &spreads)?.into();
+        let marginal = Marginal::new(self, &surrogate, &spreads)?.into();
         let setting = Setting { form, scale: self.plan.prior.scales.len() / 2, spreads, marginal };
         let inside = (0..self.space.masks.len()).map(|i| self.places[self.term_of(i)].is_some());
         let state = State::new(self, setting, inside.collect())?;
@@ -181,7 +185,7 @@ impl Chain<'_> {
         let mut best = self.state.log_weight(target) - self.excess;
         let mut start = self.state.duplicate();
         self.proposal.copy_from(&self.state);
-        for _ in 0..8 {
+        for _ in 0..if target.is_wide() { 3 } else { 8 } {
             (0..target.space.masks.len()).for_each(|_| _ = self.terms_step(1.0));
             self.setting_step(1.0);
             self.state.copy_from(&self.proposal);
@@ -223,7 +227,9 @@ impl Chain<'_> {
     fn scale_spread(&mut self, spread: usize, factor: f64) -> Option<f64> {
         let mut setting = self.state.setting.clone();
         setting.spreads[spread] *= factor;
-        setting.marginal = self.marginal_at(&setting)?;
+        if spread < OWN_SPREADS {
+            setting.marginal = self.marginal_at(&setting)?;
+        }
         let accepts = |gain: f64, of_prior: f64| gain + of_prior + factor.ln() > 0.0;
         self.state.change_setting(self.target, setting, &mut self.scratch, accepts)
     }

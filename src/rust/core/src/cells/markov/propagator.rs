@@ -14,6 +14,8 @@ use std::sync::Arc;
 const EDGES_PER_THREAD: usize = 20_000;
 /// The threads' workspaces have at most this many nodes between them, which is about 350 MB.
 const WORKSPACE_NODES: usize = 1 << 20;
+/// A loop over fewer edges than this, on average, is mostly its own overhead.
+const FEW_EDGES: usize = 6;
 
 pub struct Propagator<'a> {
     graph: &'a Graph,
@@ -22,6 +24,9 @@ pub struct Propagator<'a> {
     workspaces: Vec<Tangent>,
     /// The edges of each term.
     edges: Vec<Arc<[u32]>>,
+    /// In a small graph, the same as pairs of an edge and a term, which one loop can run through.
+    pairs: Vec<(u16, u16)>,
+    slopes: Vec<f64>,
     share_term: Option<usize>,
     factors: Vec<f64>,
     /// The share who start outside.
@@ -36,11 +41,22 @@ pub struct Propagator<'a> {
 
 impl<'a> Propagator<'a> {
     pub fn new(graph: &'a Graph, terms: &[Term]) -> Self {
+        let edges: Vec<Arc<[u32]>> = terms.iter().map(|&term| graph.edges_of(term)).collect();
+        let count: usize = edges.iter().map(|edges| edges.len()).sum();
+        let mut pairs = Vec::new();
+        if count < FEW_EDGES * terms.len() && graph.sources.len().max(terms.len()) < 1 << 16 {
+            pairs.reserve(count);
+            for (term, edges) in (0..).zip(&edges) {
+                pairs.extend(edges.iter().map(|&edge| (edge as u16, term)));
+            }
+        }
         Self {
+            pairs,
+            slopes: Vec::new(),
             graph,
             kernel: Kernel::new(graph),
             workspaces: Vec::new(),
-            edges: terms.iter().map(|&term| graph.edges_of(term)).collect(),
+            edges,
             share_term: terms.iter().position(|&term| term == Term::EntryShare),
             factors: Vec::new(),
             late: 0.0,
@@ -67,6 +83,12 @@ impl<'a> Propagator<'a> {
         let rates = &mut self.kernel.rates[..];
         for (rate, open) in rates.iter_mut().zip(self.graph.open_edges(recording)) {
             *rate = if open { length } else { 0.0 };
+        }
+        if !self.pairs.is_empty() {
+            let pairs =
+                self.pairs.iter().map(|&(edge, term)| (usize::from(edge), usize::from(term)));
+            pairs.for_each(|(edge, term)| rates[edge] *= self.factors[term]);
+            return rates;
         }
         for (edges, factor) in self.edges.iter().zip(&self.factors).filter(|(_, x)| **x != 1.0) {
             for &edge in edges.iter() {
@@ -125,8 +147,15 @@ impl<'a> Propagator<'a> {
                 self.replay(step);
             }
             self.kernel.sweep(Sweep::Backward, weights);
+            self.slopes.clear();
+            self.slopes.resize(if self.pairs.is_empty() { 0 } else { self.edges.len() }, 0.0);
+            for &(edge, term) in &self.pairs {
+                self.slopes[usize::from(term)] += self.kernel.slopes[usize::from(edge)];
+            }
             for (slope, &term) in gradient.iter_mut().zip(free) {
-                *slope += sum_over(self.edges_of(term), &self.kernel.slopes);
+                let summed = self.slopes.get(term).copied();
+                *slope +=
+                    summed.unwrap_or_else(|| sum_over(self.edges_of(term), &self.kernel.slopes));
             }
         }
         if let Some(column) = free.iter().position(|&term| self.share_term == Some(term)) {

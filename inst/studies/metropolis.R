@@ -1,5 +1,5 @@
-# The average's approximations, beside plain Metropolis sampling of every coefficient, on small and
-# on sparse tables. The model is log-linear, with pairs, the default priors and no allowance.
+# The average beside plain Metropolis sampling of every coefficient, written here in R, on small and
+# on sparse tables. The model is log-linear, with pairs, Darroch's form and no allowance.
 
 chains <- 200
 scales <- c(0.25, 0.5, 1, 2)
@@ -76,7 +76,9 @@ each_item(names(cases), function(name) {
   at <- c(0.5, 0.025, 0.975)
   errors <- apply(sapply(split(draws, row(draws) %% 10), stats::quantile, at), 1,
                   stats::sd) / sqrt(10)
-  average <- average_models(loglinear_mse(count ~ ., table), allowance = 0, max_order = 2, seed = 1)
+  forms <- data.frame(form = "darroch", variance = darroch, weight = 1)
+  average <- average_models(loglinear_mse(count ~ ., table), allowance = 0, max_order = 2, seed = 1,
+                            prior = list(heterogeneity = forms))
   figures <- c("estimate", "lower", "upper")
   data.frame(table = name, figure = figures, average = unlist(population_size(average)[figures]),
              mcmc = stats::quantile(draws, at), mcmc_mcse = errors, row.names = NULL)
