@@ -46,7 +46,8 @@ with_dates <- function(cells, path, name, call) {
       seconds <- round(as.numeric(unlist(column[rows])))
       if (any(seconds > (1e4 - 25569) * 86400, na.rm = TRUE)) {
         form <- if (any(seconds %% 86400 > 0, na.rm = TRUE)) "%Y-%m-%d %H:%M:%S" else "%Y-%m-%d"
-        cells[[j]][rows] <- ifelse(is.na(seconds), "#VALUE!", format(.POSIXct(seconds, "UTC"), form))
+        dates <- format(.POSIXct(seconds, "UTC"), form)
+        cells[[j]][rows] <- replace(dates, is.na(dates), "#VALUE!")
       }
     }
   }

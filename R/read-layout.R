@@ -79,7 +79,8 @@ drop_footnotes <- function(grid) {
     rows <- rows - 1L
   }
   # The longest column of IDs or titles runs on alone, up to a gap or a row that says it is a note.
-  if (rows < last && are_id_columns(grid$cells[nzchar(grid$names)], grid$names[nzchar(grid$names)])) {
+  named <- nzchar(grid$names)
+  if (rows < last && are_id_columns(grid$cells[named], grid$names[named])) {
     is_note <- function(row) {
       any(grepl("^([*]|(notes?|sources?|footnotes?) ?:)", tolower(grid_row(grid, row)))) ||
         row > 1 && grid$number[row] > grid$number[row - 1] + 1

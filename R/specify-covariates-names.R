@@ -79,10 +79,19 @@ is_personal <- function(expr, data) {
   if (!is.call(expr) || length(columns_in(expr, data)) == 0) {
     return(TRUE)
   }
-  called_name(expr) %in% c(
-    "I", "(", "+", "-", "*", "/", "^", "%%", "%/%", "<", "<=", ">", ">=", "==", "!=", "!", "&", "|",
-    "%in%", "log", "log2", "log10", "log1p", "exp", "sqrt", "abs", "sin", "cos", "round", "floor",
-    "ceiling", "pmin", "pmax", "ifelse", "factor", "as.factor", "ordered", "relevel", "C",
-    "as.numeric", "as.integer", "offset"
-  ) && all(vapply(as.list(expr)[-1], is_personal, TRUE, data))
+  is_known <- called_name(expr) %in% personal_functions || is_cut_at_breaks(expr)
+  is_known && all(vapply(as.list(expr)[-1], is_personal, TRUE, data))
+}
+
+personal_functions <- c(
+  "I", "(", "+", "-", "*", "/", "^", "%%", "%/%", "<", "<=", ">", ">=", "==", "!=", "!", "&", "|",
+  "%in%", "log", "log2", "log10", "log1p", "exp", "sqrt", "abs", "sin", "cos", "round", "floor",
+  "ceiling", "pmin", "pmax", "ifelse", "findInterval", "factor", "as.factor", "ordered", "relevel",
+  "C", "interaction", "as.numeric", "as.integer", "as.character", "as.Date", "substr", "offset"
+)
+
+# Unlike `cut(age, 3)`, whose bands depend on the range of the ages.
+is_cut_at_breaks <- function(expr) {
+  called_name(expr) == "cut" && length(expr) > 2 && rlang::is_call(expr[[3]], "c") &&
+    length(expr[[3]]) > 2
 }

@@ -3,8 +3,8 @@
 # A setup's `covariates` has a row of `x` and of `data` for each distinct kind of person, sorted by
 # `stratum`, and an entry (`row`, `pattern`, `count`) for each cell that such people are in. The
 # core works with the columns of `x` less their `centre`, over their `scale`. Each row's `part` says
-# which of its stratum's sizes it adds to. `models` rebuild the user's columns for new data. If there
-# is a `shear`, `x` is those columns times that matrix.
+# which of its stratum's sizes it adds to. `models` rebuild the user's columns for new data. If
+# there is a `shear`, `x` is those columns times that matrix.
 
 # As in src/rust/src/terms.rs. The mask is 0 for one coefficient on all lists.
 covariate_code <- function(mask, column) as.integer(-(2^20 * column + mask))

@@ -6,33 +6,39 @@ date_reading <- function(text) {
     return(NULL)
   }
   fields <- date_fields(text)
+  day <- fields$day
+  short <- !is.na(day[, 1]) & !grepl("^[0-9]{4}$", day[, 1]) & nchar(day[, 3]) < 4
+  if (!any(short)) {
+    return(reading_in_order(fields))
+  }
+  # Codes such as "1-2-3" are no dates under any order.
+  if (any(nchar(day[short, 3]) == 2)) {
+    date_refusal("ambiguous_date", short, "A date is unclear, since its year has two digits.")
+  }
+}
+
+date_refusal <- function(cause, faulty, problem) {
+  list(cause = cause, faulty = faulty, problem = problem,
+       hint = "Write dates as in 2020-01-31, or convert them with `as.Date()` and a `format`.")
+}
+
+reading_in_order <- function(fields) {
   readings <- lapply(list("day first" = 1:3, "month first" = c(2, 1, 3)), dates_in_order, fields)
   unread <- vapply(readings, function(dates) sum(is.na(dates)), 0)
   dates <- readings[[which.min(unread)]]
-  refusal <- function(cause, faulty, problem) {
-    list(cause = cause, faulty = faulty, problem = problem,
-         hint = "Write dates as in 2020-01-31, or convert them with `as.Date()` and a `format`.")
-  }
-  short <- !grepl("^[0-9]{4}$", fields$day[, 1]) & nchar(fields$day[, 3]) < 4 & !is.na(fields$day[, 1])
-  if (any(short)) {
-    # Bands such as "1-2-3" are no dates under any order.
-    return(if (any(nchar(fields$day[short, 3]) == 2)) {
-      refusal("ambiguous_date", short, "A date has a year of two digits, so its order is unclear.")
-    })
-  }
   if (anyNA(dates)) {
-    return(refusal("covariate_value", is.na(dates),
-                   "A covariate holds dates, but some cells are not dates like the others."))
+    return(date_refusal("covariate_value", is.na(dates),
+                        "A covariate holds dates, but some cells are not dates like the others."))
   }
   if (all(unread == 0) && any(readings[[1]] != readings[[2]])) {
-    return(refusal("ambiguous_date", readings[[1]] != readings[[2]],
-                   "A date could have its day or its month first."))
+    return(date_refusal("ambiguous_date", readings[[1]] != readings[[2]],
+                        "A date could have its day or its month first."))
   }
   kind <- paste0("dates", if (any(unread > 0)) paste0(", with the ", names(which.min(unread))))
-  if (all(fields$seconds == 0)) {
-    return(list(values = dates, kind = kind))
+  if (any(fields$seconds != 0)) {
+    dates <- .POSIXct(86400 * as.numeric(dates) + fields$seconds, "UTC")
   }
-  list(values = .POSIXct(86400 * as.numeric(dates) + fields$seconds, "UTC"), kind = kind)
+  list(values = dates, kind = kind)
 }
 
 # The three fields of each `day` as they are written, NA for other text, and the `seconds` into it.
@@ -70,11 +76,9 @@ month_number <- function(words) {
 # `order` gives the places of day, month and year where neither a name nor a first year shows them.
 dates_in_order <- function(order, fields) {
   day <- fields$day
-  places <- matrix(order, nrow(day), 3, byrow = TRUE)
-  settle <- function(rows, known) places[which(rows), ] <<- rep(known, each = sum(rows, na.rm = TRUE))
-  settle(!is.na(month_number(day[, 1])), c(2, 1, 3))
-  settle(!is.na(month_number(day[, 2])), 1:3)
-  settle(grepl("^[0-9]{4}$", day[, 1]), 3:1)
+  form <- ifelse(grepl("^[0-9]{4}$", day[, 1]), 1,
+                 ifelse(!is.na(month_number(day[, 2])), 2, 4 - !is.na(month_number(day[, 1]))))
+  places <- rbind(3:1, 1:3, c(2, 1, 3), order)[form, , drop = FALSE]
   part <- function(j) day[cbind(seq_len(nrow(day)), places[, j])]
   month <- ifelse(is.na(month_number(part(2))), part(2), month_number(part(2)))
   written <- paste(part(3), month, part(1), sep = "-")

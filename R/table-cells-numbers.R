@@ -55,18 +55,7 @@ note_thousands <- function(x, numbers) {
 parse_measures <- function(text, rule = NULL) {
   rule <- rule %||% thousands_rule()
   text <- ungroup_measures(plain_digits(text), "[\\h'\u2019]")
-  for (mark in c(",", ".")) {
-    has_mark <- grepl(mark, text, fixed = TRUE)
-    marked <- sub("^[-+]", "", text[has_mark & grepl("^[-+]?[0-9.,]+([eE][-+]?[0-9]+)?$", text)])
-    bare <- ungroup_measures(marked, paste0("[", mark, "]"))
-    if (length(marked) == 0 || any(grepl(mark, bare, fixed = TRUE))) next
-    shown <- any(grepl("[.,].*[.,]", marked))
-    if (shown || rule$sure && rule$mark == mark) {
-      text <- ungroup_measures(text, paste0("[", mark, "]"))
-    } else if (rule$mark == mark || !rule$sure && dwarfs_marked(text[!has_mark], marked)) {
-      text[has_mark] <- NA
-    }
-  }
+  text <- without_thousands(without_thousands(text, ",", rule), ".", rule)
   form <- "^[-+]?([0-9]{1,15}([.,][0-9]*)?|[.,][0-9]+)([eE][-+]?[0-9]{1,3})?$"
   text[!grepl(form, text)] <- NA
   # Beside decimal points, "1,234" is no decimal.
@@ -74,6 +63,22 @@ parse_measures <- function(text, rule = NULL) {
     text[grepl(rule$mark, text, fixed = TRUE) & is_ambiguous_number(sub("^[-+]", "", text))] <- NA
   }
   as.numeric(chartr(",", ".", text))
+}
+
+# If `mark` could separate thousands wherever it stands, it is taken out where that is sure, and
+# the cell is NA where that is only likely.
+without_thousands <- function(text, mark, rule) {
+  has_mark <- grepl(mark, text, fixed = TRUE)
+  marked <- sub("^[-+]", "", text[has_mark & grepl("^[-+]?[0-9.,]+([eE][-+]?[0-9]+)?$", text)])
+  ungroup <- function(text) ungroup_measures(text, paste0("[", mark, "]"))
+  if (length(marked) == 0 || any(grepl(mark, ungroup(marked), fixed = TRUE))) {
+    return(text)
+  }
+  if (any(grepl("[.,].*[.,]", marked), rule$sure & rule$mark == mark)) {
+    return(ungroup(text))
+  }
+  likely <- rule$mark == mark || !rule$sure && dwarfs_marked(text[!has_mark], marked)
+  replace(text, has_mark & likely, NA)
 }
 
 # Whole numbers such as 950 beside 1.050 suggest thousands, whichever mark is the likelier.

@@ -48,23 +48,23 @@ typed_covariate <- function(frame, name, call) {
     return(x)
   }
   reading <- date_reading(text) %||% number_reading(text, attr(frame, "origin")$thousands)
+  as_levels <- paste0("For a level for each value, write `factor(", formula_name(name),
+                      ")` in the formula.")
   if (!is.null(reading$cause)) {
     stop_cells(reading$cause, reading$problem, frame, name, which(x %in% text[reading$faulty]), c(
-      reading$hint,
-      paste0("For a level for each value, write `factor(", formula_name(name), ")` in the formula."),
+      reading$hint, as_levels,
       "To read such a column as it is, name it in `strata` and not in `covariates`."
     ), call)
   }
-  if (is.null(reading$values) || is.factor(x)) {
-    if (!is.null(reading) || !is.factor(x) && length(text) > 2 * most_bands) {
-      note_assumed(backtick(name), " is a factor, with a level for each of ",
-                   count_of(length(text), "value"), ".")
-    }
-    return(x)
+  if (is.character(x) && !is.null(reading$values)) {
+    note_assumed(backtick(name), " is read as ", reading$kind, ". ", as_levels)
+    return(reading$values[match(x, text)])
   }
-  note_assumed(backtick(name), " is read as ", reading$kind, ". For a level for each value, write ",
-               "`factor(", formula_name(name), ")` in the formula.")
-  reading$values[match(x, text)]
+  if (any(!is.null(reading), is.character(x) & length(text) > 2 * most_bands)) {
+    note_assumed(backtick(name), " is a factor, with a level for each of ",
+                 count_of(length(text), "value"), ".")
+  }
+  x
 }
 
 most_bands <- 12

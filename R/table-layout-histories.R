@@ -51,8 +51,8 @@ history_columns <- function(frame) {
 stack_patterns <- function(frame, across, name) {
   counts <- lapply(.subset(frame, across), function(x) if (is.factor(x)) as.character(x) else x)
   patterns <- if (name == "history") sub("^X", "", across) else across
-  added <- stats::setNames(list(rep(patterns, each = nrow(frame)), unlist(counts, use.names = FALSE)),
-                           c(name, "count"))
+  added <- list(rep(patterns, each = nrow(frame)), unlist(counts, use.names = FALSE))
+  names(added) <- c(name, "count")
   stacked <- frame_rows(frame, rep(seq_len(nrow(frame)), length(across)))
   with_roles(replace_columns(stacked, across, added), count = "count")
 }

@@ -102,7 +102,8 @@ ids_ending_in_zeros <- function(ids) {
 warn_similar_ids <- function(ids) {
   # Where no ID has a small letter or a leading zero, none can differ from another in just that.
   odd <- grepl("^0|[^\\x20-\\x60]", ids, perl = TRUE, useBytes = TRUE)
-  folded <- if (any(odd)) replace(ids, odd, sub("^0+", "", toupper(caseless(ids[odd])), perl = TRUE))
+  fold <- function(ids) sub("^0+", "", toupper(decomposed(ids)), perl = TRUE)
+  folded <- if (any(odd)) replace(ids, odd, fold(ids[odd]))
   first <- anyDuplicated(folded)
   if (first > 0) {
     warn_ctmcmse("similar_ids", c(

@@ -53,7 +53,7 @@ find_layout <- function(frame, given) {
     return(given)
   }
   known <- known_roles(frame)
-  if (!is.null(known$lists) || nrow(frame) == 0 || length(frame) == 0) {
+  if (!is.null(known$lists) || any(dim(frame) == 0)) {
     return(NULL)
   }
   if (length(given$lists) > 0 && all(given$lists %in% names(frame))) {
@@ -165,14 +165,15 @@ list_frame <- function(data, call) {
       i = "Use a form such as `list(police = c(1, 2), clinic = c(2, 3))`."
     ), call = call)
   }
-  if (all(lengths(data) == 1) && !is.null(joined_columns(plain_frame(data, names(data))))) {
-    return(plain_frame(data, names(data)))
-  }
+  frame <- if (all(lengths(data) == length(data[[1]]))) plain_frame(unclass(data), names(data))
+  if (!is.null(frame) && holds_table(frame)) frame else id_vector_frame(data, call)
+}
+
+# Whether the columns are lists of yes and no, or one count for each set of lists.
+holds_table <- function(frame) {
   repeats_yes_no <- function(x) is_list_like(x) && (anyDuplicated(x) > 0 || is.logical(x))
-  if (all(lengths(data) == length(data[[1]])) && sum(vapply(data, repeats_yes_no, TRUE)) > 1) {
-    return(plain_frame(unclass(data), names(data)))
-  }
-  id_vector_frame(data, call)
+  sum(vapply(frame, repeats_yes_no, TRUE)) > 1 ||
+    nrow(frame) == 1 && !is.null(joined_columns(frame))
 }
 
 # Histories or joined names, one per person, or counts that are named by them.

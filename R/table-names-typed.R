@@ -2,12 +2,16 @@
 
 # Alike for texts that differ only in letter case or in Unicode form.
 caseless <- function(x) {
-  x <- clean_text(x)
-  wide <- which(nchar(x, "bytes") > nchar(x, "chars") & !is.na(x))
+  tolower(decomposed(clean_text(x)))
+}
+
+# `x` is valid UTF-8. Characters that cannot be seen are left out.
+decomposed <- function(x) {
+  wide <- which(nchar(x, "bytes") > nchar(x, "chars", allowNA = TRUE))
   if (length(wide) > 0) {
-    x[wide] <- gsub("\\p{Cf}", "", core(rs_decompose(x[wide])), perl = TRUE)
+    x[wide] <- gsub("\\p{Cf}", "", core(rs_decompose(enc2utf8(x[wide]))), perl = TRUE)
   }
-  chartr("\u03c2", "\u03c3", tolower(x))
+  x
 }
 
 # The names of columns among the arguments of `list_counts()`.
@@ -84,7 +88,8 @@ warn_similar_labels <- function(columns) {
       sets <- vapply(utils::head(repeated, 5), function(key) show_alike(labels[keys == key]), "")
       warn_ctmcmse("similar_labels", c(
         paste0(backtick(name), " has labels that are nearly the same, and are taken as different ",
-               "groups: ", paste(sets, collapse = "; "), if (length(repeated) > 5) "; and more", "."),
+               "groups: ", paste(c(sets, if (length(repeated) > 5) "and more"), collapse = "; "),
+               "."),
         "If they are one group, write its label in one way."
       ), column = name, labels = labels[keys %in% repeated])
     }

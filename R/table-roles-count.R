@@ -47,11 +47,16 @@ doubt_of_count <- function(frame, name, x, lists, others) {
     "In most rows it is the number of lists that the row is on."
   } else if (is_labelled(.subset2(frame, name)) && all(x %in% attr(frame[[name]], "labels"))) {
     "Its values are codes with labels."
-  } else if (any(ids) && (all(fold_text(name) == "n", x >= on, na.rm = TRUE) ||
-                            is_coded(x) && !all(vapply(top[others[ids]], anyDuplicated, 0L))) &&
+  } else if (is_personal_number(name, x, on, top[others[ids]]) &&
                !is_pattern_table(combine_ranks(lapply(top[lists], is_on)), top[others[!ids]])) {
     paste0("The rows repeat patterns and have an ID, ", backtick(others[ids][1]), ".")
   }
+}
+
+# Beside `ids`, whether `x` could count each person's records, or be a code.
+is_personal_number <- function(name, x, on, ids) {
+  all(length(ids) > 0, fold_text(name) == "n", x >= on, na.rm = TRUE) ||
+    is_coded(x) && !all(vapply(ids, anyDuplicated, 0L) > 0)
 }
 
 check_counts_people <- function(frame, name, lists, others, call) {
@@ -113,8 +118,8 @@ sign_of_count <- function(frame, name, others, lists, pattern) {
   if (is_count_word(name)) {
     return("It holds whole numbers, and has a name that counts often have.")
   }
-  if (!is_trait_name(name) && !are_identified_people(frame, x, pattern) &&
-        varies_like_count(x, frame, lists, pattern)) {
+  describes_people <- any(is_trait_name(name), are_identified_people(frame, x, pattern))
+  if (!describes_people && varies_like_count(x, frame, lists, pattern)) {
     "It holds whole numbers, and the rows look more like a table of patterns than like people."
   }
 }

@@ -16,9 +16,10 @@ packed_by <- function(open, bytes = text) {
 
 # A zip archive of one member, whose checksum and deflated bytes are taken from R's gzip.
 zipped <- function(name = charToRaw("lists.csv"), method = 8, flags = 0, zip64 = FALSE) {
-  number <- function(x, size) as.raw(outer(256^(seq_len(size) - 1), x, \(unit, x) x %/% unit %% 256))
+  number <- function(x, size) as.raw(rep(x, each = size) %/% 256^(seq_len(size) - 1) %% 256)
   gzip <- packed_by(gzfile)
-  body <- switch(as.character(method), "0" = text, "12" = packed_by(bzfile), head(gzip[-(1:10)], -8))
+  body <- switch(as.character(method), "0" = text, "12" = packed_by(bzfile),
+                 head(gzip[-(1:10)], -8))
   sizes <- c(length(body), length(text))
   extra <- if (zip64) c(number(c(1, 16), 2), number(rev(sizes), 8))
   fields <- c(number(c(45, flags, method, 0, 33), 2), head(tail(gzip, 8), 4),
@@ -74,7 +75,8 @@ test_that("a damaged archive gives the whole table or a classed error", {
 test_that("the names in a zip archive may be in code page 437 or UTF-8", {
   name <- "donn\u00e9es.csv"
   for (bytes in list(zipped(iconv(name, "UTF-8", "CP437", toRaw = TRUE)[[1]]),
-                     zipped(charToRaw(name), flags = 2048), zipped(charToRaw("donne\u0301es.csv")))) {
+                     zipped(charToRaw(name), flags = 2048),
+                     zipped(charToRaw("donne\u0301es.csv")))) {
     expect_counts(read_bytes(bytes), people)
     expect_counts(read_bytes(bytes, member = name), people)
   }
@@ -92,8 +94,8 @@ test_that("a workbook's dates are dates, and one among the counts is refused", {
   skip_if_not_installed("openxlsx")
   path <- withr::local_tempfile(fileext = ".xlsx")
   saved <- function(form, ...) {
-    table <- data.frame(all_histories(letters[1:3])[-1, ], count = c(120, 95, 20, 80, 18, 12, 45295),
-                        day = as.Date("2021-03-01") + 1:7)
+    table <- data.frame(all_histories(letters[1:3])[-1, ],
+                        count = c(120, 95, 20, 80, 18, 12, 45295), day = as.Date("2021-03-01") + 1:7)
     book <- openxlsx::buildWorkbook(table)
     openxlsx::addStyle(book, 1, openxlsx::createStyle(numFmt = form), rows = 8, cols = 4)
     openxlsx::saveWorkbook(book, path, overwrite = TRUE)

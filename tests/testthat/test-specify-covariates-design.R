@@ -29,7 +29,7 @@ test_that("a formula gives glm's coefficients, from records or from their counts
   skewed$zone <- factor(skewed$region, c("west", "none", "north", "east"))
   skewed$grade <- factor(skewed$region)
   contrasts(skewed$grade, 1) <- cbind(c(1, 2, 5))
-  counts <- list_counts(skewed, covariates = c("age", "region", "sex", "zone", "grade")) |> quietly()
+  counts <- quietly(list_counts(skewed, covariates = c("age", "region", "sex", "zone", "grade")))
   limits <- list(age = c(0, 20, 25, 90, 99))
   formulas <- c(
     ~ splines::ns(age, 3), ~ splines::bs(age, 4), ~ I(age > median(age)), ~ scale(age),
@@ -144,14 +144,17 @@ test_that("columns of one name are kept apart", {
 })
 
 test_that("a group with no overlap leaves the others their sizes, whichever is the reference", {
-  apart <- rbind(people, data.frame(age = 40, region = "south", sex = 1, a = rep(1, 40), b = 0, c = 0))
+  apart <- rbind(people, transform(people[1:40, ], region = "south", sex = 1, a = 1, b = 0, c = 0))
   # In the limit, those 40 say only how likely the first list is among people who are on one.
   on <- as.matrix(people[c("a", "b", "c")])
   logits <- function(x) outer(c(0, x[4:5])[factor(people$region)], x[1:3], "+")
   seen <- function(x) 1 - apply(plogis(-logits(x)), 1, prod)
-  best <- optim(numeric(5), method = "BFGS", control = list(fnscale = -1, reltol = 1e-14), function(x) {
-    sum(dbinom(on, 1, plogis(logits(x)), log = TRUE), -log(seen(x))) + 40 * log(proportions(exp(x[1:3]))[1])
-  })$par
+  log_lik <- function(x) {
+    sum(dbinom(on, 1, plogis(logits(x)), log = TRUE), -log(seen(x)),
+        40 * log(proportions(exp(x[1:3]))[1]))
+  }
+  best <- optim(numeric(5), log_lik, method = "BFGS",
+                control = list(fnscale = -1, reltol = 1e-14))$par
   for (terms in c(~region, ~ relevel(factor(region), "south"))) {
     sizes <- quietly(population_size(fit_to(apart, list(.all = terms)), by = ~region))
     expect_relative(sizes$estimate[-c(3, 5)], c(tapply(1 / seen(best), people$region, sum)), 1e-5)
@@ -183,7 +186,7 @@ test_that("AIC and BIC refuse fits whose likelihoods are of different things", {
 test_that("a formula that cannot be computed names its cause", {
   expect_refusal(fit_to(people, ~ cut(age, c(18, 40, 80))), "covariates", "`age` = 18", "no band")
   expect_refusal(fit_to(people, ~ cumsum(age)), "covariates", "order of the rows")
-  expect_refusal(fit_to(people, ~ I(age > 200)) |> suppressMessages(), "covariates", "everybody")
+  expect_refusal(quietly(fit_to(people, ~ I(age > 200))), "covariates", "everybody")
   expect_refusal(fit_to(people, ~ I(age * height)), "unknown_column", "`height`")
   expect_refusal(fit_to(people, ~ log(time)), "unknown_column", "`time`")
   beside <- people$age

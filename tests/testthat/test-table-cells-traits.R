@@ -73,8 +73,8 @@ test_that("a stray cell among numbers is named, unless the formula asks for leve
 test_that("dates in text are dates, or an error if their order is unclear", {
   withr::local_locale(LC_TIME = "C")
   dates <- as.Date("2020-01-01") + 7 * people$age
-  for (form in c("%Y-%m-%d", "%Y/%m/%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d-%b-%Y", "%B %d, %Y",
-                 "%d%b%Y", "%Y-%m-%dT00:00:00Z", "%m/%d/%Y 1:30 PM")) {
+  for (form in c("%Y-%m-%d", "%Y/%m/%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d-%b-%Y",
+                 "%B %d, %Y", "%d%b%Y", "%Y-%m-%dT00:00:00Z", "%m/%d/%Y 1:30 PM")) {
     expect_slope(format(dates, form))
     if (!grepl("PM", form)) {
       table <- in_file(with_age(format(dates, form)), "\t", covariates = "age")

@@ -34,7 +34,8 @@ test_that("joined names keep strata and ranges, and a list's own name stays whol
   expect_identical(table$count, c("9", "7", "0-4", "8", "6", "5"))
   on <- which(people == 1, arr.ind = TRUE)
   for (names in list(c("A&E", "Police, North", "Police, South"), c("gp", "gp, rural", "A/B"))) {
-    expect_counts(counted(data.frame(id = on[, 1], source = names[on[, 2]])), setNames(people, names))
+    expect_counts(counted(data.frame(id = on[, 1], source = names[on[, 2]])),
+                  setNames(people, names))
   }
   names <- c("A&E", "gp", "Health and care")
   expect_counts(counted(data.frame(id = seq_len(nrow(people)), source = joined("; ", names))),
@@ -42,8 +43,8 @@ test_that("joined names keep strata and ranges, and a list's own name stays whol
   names <- c("gp", "clinic", "gp/clinic")
   expect_counts(counted(data.frame(id = on[, 1], source = names[on[, 2]]), lists = names),
                 setNames(people, names))
-  expect_refusal(counted(data.frame(id = 1:4, source = c("gp", "clinic", "gp, clinic", "GP, clinic"))),
-                 "duplicate_names")
+  slip <- data.frame(id = 1:4, source = c("gp", "clinic", "gp, clinic", "GP, clinic"))
+  expect_refusal(counted(slip), "duplicate_names")
 })
 
 test_that("a column of IDs for each list is read, however long the longest", {
@@ -66,13 +67,14 @@ test_that("other columns of numbers are not taken for IDs", {
   expect_error(counted(own_numbers), class = "ctmcmse_error")
   expect_error(counted(data.frame(height = 150:190, weight = 60:100)), class = "ctmcmse_error")
   expect_error(counted(matrix(c(10, 20, 20, 5), 2)), class = "ctmcmse_error")
-  histories <- data.frame(ch = c(1, 10, 11, 100, 101, 110, 111), cases = c(100, 90, 11, 80, 10, 9, 1))
+  histories <- data.frame(ch = c(1, 10, 11, 100, 101, 110, 111),
+                          cases = c(100, 90, 11, 80, 10, 9, 1))
   expect_refusal(counted(histories), "count_left_out", "`cases`")
   measured <- cbind(people, weight = 70, height = 2, "weight/height" = 35)
   expect_counts(counted(measured), people)
 })
 
-test_that("damaged joined names, columns of IDs and capture files give a table or a classed error", {
+test_that("damaged joined names, IDs and captures give a table or a classed error", {
   withr::local_seed(1)
   counts <- c(table(joined("&")))
   sources <- lapply(list(

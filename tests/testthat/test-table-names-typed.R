@@ -13,7 +13,8 @@ test_that("labels that are nearly the same are named, as strata and as covariate
   }
   apart <- c("A+", "A-", "A", "<5", ">5", "1.5", "15", "1-5", "-15", "1 5", "\u304b", "\u304c")
   expect_no_warning(list_counts(data.frame(a = 1, b = 0, x = apart), strata = "x"))
-  expect_no_warning(size_given(transform(people, x = c("N", "n")[sex]), ~ age + I(toupper(x) == "N")))
+  mended <- transform(people, x = c("N", "n")[sex])
+  expect_no_warning(size_given(mended, ~ age + I(toupper(x) == "N")))
 })
 
 test_that("a name may be typed in another case, if only one column can be meant", {
@@ -25,7 +26,8 @@ test_that("a name may be typed in another case, if only one column can be meant"
   expect_equal(fit(loud), fit(people))
   expect_equal(fit(read_lines_quietly(delimited_lines(loud))), fit(people))
   read <- function(data) {
-    read_lines_quietly(delimited_lines(data), lists = c("a", "b"), strata = "sex", covariates = "age")
+    read_lines_quietly(delimited_lines(data), lists = c("a", "b"), strata = "sex",
+                       covariates = "age")
   }
   expect_table(read(loud), read(people))
   expect_told(list_counts(loud, strata = "sex"), "assumed", "`sex` is taken to be the column `SEX`")
