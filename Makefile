@@ -1,11 +1,12 @@
 # Builds, tests and releases ctmcmse. `make help` lists the targets; docs/install.md says more.
 
+RELEASE := 1303cd0
 LIBRARY := $(CURDIR)/build/lib
 NEED := @sh tools/install-deps.sh
 
 export PATH := $(PATH):$(or $(CARGO_HOME),$(HOME)/.cargo)/bin
 export R_LIBS := $(LIBRARY)$(if $(R_LIBS),:$(R_LIBS))
-export CTMCMSE_BASELINE ?= $(CURDIR)/build/baseline
+export CTMCMSE_BASELINE ?= $(CURDIR)/build/baseline-$(RELEASE)
 export CTMCMSE_SHARED_DATA ?= $(wildcard $(CURDIR)/../shared/data)
 
 # Every target shares one cargo target directory, so the dependencies are compiled once.
@@ -46,7 +47,7 @@ test-r: install ## Run the R tests, or the files that match FILTER=regex
 
 bench: install ## Time the package beside its peers, or only PARTS="peers lists ..."
 	$(NEED) bench
-	sh tools/install-baseline.sh 5657db6 "$(CTMCMSE_BASELINE)"
+	sh tools/install-baseline.sh $(RELEASE) "$(CTMCMSE_BASELINE)"
 	Rscript inst/bench/run.R $(PARTS)
 	$(CARGO) bench --workspace --locked --bench kernel
 

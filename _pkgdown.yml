@@ -35,6 +35,9 @@ reference:
     contents:
       - average_models
       - average_methods
+      - average_model
+      - size_draws
+      - size_ratios
       - holdout_check
       - population_size
       - list_completeness
@@ -73,6 +76,7 @@ articles:
       - processes
       - heterogeneity
       - covariates
+      - strata
   - title: Evidence and methods
     navbar: Evidence and methods
     contents:

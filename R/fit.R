@@ -72,7 +72,7 @@
 #'   interactions on the right, with `.`, `+`, `-`, `:`, `*`, `^` and, in a Markov model, `%->%`.
 #'   A term needs its margins. A list that is left out is summed over. Rcapture's notation, such as
 #'   `"[12,13,4]"`, also works.
-#' @param data The table, in any form that [list_counts()] takes.
+#' @param data The table, in any form that [list_counts()] takes. It may be left out inside `with()`.
 #' @param absorbing Names of lists after which nobody joins another, such as a death register.
 #' @param ordered Names of lists that can only be joined in that order, or a list of such chains.
 #'   Terms that this makes redundant are dropped, with a message.

@@ -6,18 +6,43 @@
 #'
 #' The average keeps the lists, strata, covariates, process, directed terms, `equal_rates` and fixed
 #' coefficients of `fit`. It starts afresh with the other interactions and with heterogeneity, so a
-#' search adds nothing to it. Strata with `common = "none"` are averaged separately.
+#' search adds nothing to it.
 #'
 #' @section The allowance:
 #' Every model takes some dependence among all the lists to be absent, and no table can test that.
-#' The allowance is the standard deviation of an error in the log of the number hidden, which stands
-#' for it. The default of 0.4 says that the models may well be out by a factor of 1.5, and rarely by
-#' more than 2.2. All strata share one such error, so it does not average out of a total.
+#' The allowance is an error in the log of the number on no list, which stands for it. On real tables
+#' the models nearly always hide too few, and now and then far too few. So the `"calibrated"` error is
+#' skewed: it raises the median, and the upper limit more. All strata share it, so it does not average
+#' out of a total, and each has a smaller error of its own, which widens their ratios.
 #'
-#' It was set on 41 real tables from nine sources, in each of which the people on one list were
-#' taken as the population, and estimated from the other lists. **People who are on a list need not
-#' resemble those on none**, who may be harder still to find. People whom no list could ever record
-#' are beyond any method. [holdout_check()] runs the same test on your own data.
+#' A number is instead the standard deviation of one normal error of mean 0. Use 0 where you know the
+#' model to be right, as in a simulation.
+#'
+#' The calibration is on real tables in which the people on one list were taken as the population, and
+#' estimated from the other lists. **People who are on a list need not resemble those on none**, who
+#' may be harder still to find. People whom no list could ever record are beyond any method.
+#' [holdout_check()] runs the same test on your own data.
+#'
+#' @section Strata:
+#' What the fit's `common` does not share is partly pooled: each stratum's coefficients are normal
+#' about common ones, with spreads that are estimated. Each variable of `by`, or of the formula `pool`,
+#' has effects on the main effects too, so a region borrows from its other years and a year from its
+#' other regions. Sizes are never pooled, so a real peak survives.
+#'
+#' * Effects are more alike for nearer times. Times are dates, ordered factors, years, text such as
+#'   `"2023-10"`, and numbers with a name such as `month` or `age`.
+#' * The form of heterogeneity and any triples are common to all strata. With more than 50 strata, only
+#'   the 50 largest have pairs of their own.
+#' * A combination in which nobody was seen is not a stratum. It has no estimate, no total includes
+#'   it, and the output says how many there are.
+#'
+#' With `pool = FALSE` and `common = "none"`, each stratum is averaged alone. The total of many small
+#' ones is then too high.
+#'
+#' @section Outside evidence:
+#' `prior$size = c(lower, upper)` replaces \eqn{1 / N} by a lognormal with those central 95% limits,
+#' and `prior$most` is a ceiling. Both are of the total, after the allowance. They weigh the draws of
+#' the sizes; the weights of the terms, and the coefficients, stay those of the table alone.
 #'
 #' @section Priors:
 #' The size has the prior \eqn{1 / N}. Any number of pairs is as likely as any other, and the term
@@ -29,31 +54,35 @@
 #' | `interaction_sd` | 0.25, 0.5, 1, 2 | interactions are normal with mean 0 and one of these |
 #' | `triple_odds` | 0.3 | the odds of a term of three lists, given its pairs |
 #' | `other_sd` | 1.5 | for exit and entry, and for covariates per standard deviation |
+#' | `size`, `most` | none | see Outside evidence |
 #' | `heterogeneity` | below | `"none"`, or a data frame of `form`, `variance` and `weight` |
 #'
 #' Covariates are centred and made uncorrelated before the priors apply, so the answer does not depend
 #' on how they are coded. The prior of a main effect is then that of a typical person.
 #'
-#' People are alike with probability one half. The other half is spread evenly over a gamma frailty
-#' of variance 1/8, 1/4, 1/2 or 1, and a lognormal of variance 0.13, 0.35 or 0.9. In a log-linear
-#' model it is spread over Darroch's form, with 1/8, 1/4, 1/2 or 1 as its coefficient and
-#' `variance`.
+#' People are alike with probability 1/4. The rest is spread evenly over a gamma frailty of variance
+#' 1/8, 1/4, 1/2, 1 or 2, and a lognormal of variance 0.13, 0.35 or 0.9. In a log-linear model it is
+#' spread over Darroch's form, with the gamma's values as its coefficient and `variance`.
 #'
 #' @section Computation:
 #' Four Markov chains sample the coefficients, the interactions and the heterogeneity together, from
 #' the exact posterior: see `vignette("methods")`. They run until they agree and are worth 400
 #' independent draws of the size, in its bulk and in its tails, and for longer where that is cheap.
+#' With more than 150 strata they stop at 230. Very slow chains stop earlier, with a warning.
 #' The result depends on the seed alone. With a [future::plan()], separate strata run on its workers.
 #'
 #' @section Warnings:
-#' Each of these is repeated by `print()`, [size_table()] and [methods_text()].
+#' Each of these is repeated by `print()`, [size_table()] and [methods_text()]. A size whose chains
+#' have not settled also has the status `"unsettled"`.
 #'
 #' | Class, after `ctmcmse_warning_` | When |
 #' |---|---|
-#' | `unsettled` | R-hat is above 1.05, or an effective size is below 200. That size's `status` is `"unsettled"` |
-#' | `misfit` | under 1% of the tables drawn from the posterior are as far from it as yours |
-#' | `prior` | fewer than five people are in overlaps that inform the size, and its odds are very wide |
-#' | `rounding` | the sampler's likelihood differs from the one at full precision by more than 0.1 |
+#' | `unsettled` | R-hat is above 1.05, or an effective size below 200 |
+#' | `misfit` | under 1% of tables drawn from the posterior lie as far from it as yours |
+#' | `prior` | under five people are in overlaps that inform a size, and its odds are very wide |
+#' | `prior_conflict` | the outside evidence and the data disagree at the 5% level |
+#' | `empty_in_stratum` | a list is empty in a stratum where many are expected: see `inactive` |
+#' | `rounding` | the sampled log-likelihood is out by more than 0.1 |
 #'
 #' @param fit A fit from [ctmc_mse()] or [loglinear_mse()]. It need not have an estimate.
 #' @param ... Must be empty, so that the arguments after it are given by name.

@@ -1,4 +1,4 @@
-# Heterogeneity, averages, covariates and long files, each beside the job that it is judged by.
+# Heterogeneity, covariates and long files, each beside the job that it is judged by.
 
 cost_row <- function(job, ours, beside, theirs) {
   data.frame(job = job, time = show_seconds(ours), beside = beside, theirs = show_seconds(theirs),
@@ -23,20 +23,6 @@ bench_heterogeneity <- function() {
     cost <- in_new_process(bquote(ctmc_mse(count ~ . + L1:L2, data, heterogeneity = .(form))),
                            table)
     message("15 full lists, ", form, ": ", show_cost(cost))
-  }
-  rows
-}
-
-bench_average <- function() {
-  fit <- ctmc_mse(count ~ ., stroke, absorbing = "death")
-  times <- seconds(function() population_size(average_models(fit, seed = 1)),
-                   function() bootstrap_size(select_model(fit), seed = 1), batches = 3)
-  rows <- cost_row("Stroke average", times[1], "1,000 replicates with search", times[2])
-  table <- published_table("philippines_quezon")
-  if (!is.null(table)) {
-    cost <- in_new_process(quote(average_models(ctmc_mse(count ~ ., data), seed = 1)), table, 2)
-    message("Quezon average: ", show_cost(cost))
-    rows <- rbind(rows, cost_row("Quezon average", cost$seconds, "stroke average", times[1]))
   }
   rows
 }

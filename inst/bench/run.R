@@ -5,7 +5,7 @@ options(ctmcmse.threads = 2, width = 160)
 
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 for (file in c("timing.R", "baselines.R", "peers.R", "jobs.R", "sparse.R", "scale.R", "rows.R",
-               "classical.R", "linkage.R")) {
+               "classical.R", "linkage.R", "average.R", "guard.R")) {
   source(file.path(dirname(script), file))
 }
 
@@ -13,6 +13,7 @@ benches <- list(
   peers = bench_peers, sparse = bench_sparse, heterogeneity = bench_heterogeneity,
   average = bench_average, covariates = bench_covariates, file = bench_file, lists = bench_lists,
   strata = bench_strata, tables = bench_tables, rows = bench_rows,
+  pooling = bench_pooling, guard = bench_guard, `guard-slow` = bench_slow_guard,
   classical = bench_classical, linkage = bench_linkage
 )
 wanted <- commandArgs(trailingOnly = TRUE)

@@ -16,7 +16,7 @@ bench_sparse <- function() {
     list("Casanare, three steps", "casanare_17",
          quote(AIC(select_model(ctmc_mse(count ~ ., data), max_steps = 3)))),
     list("Casanare, pairs by BIC, log-linear", "casanare_17", pairs("loglinear_mse")),
-    list("Casanare, pairs by BIC, Markov", "casanare_17", pairs("ctmc_mse"), baseline = FALSE)
+    list("Casanare, pairs by BIC, Markov", "casanare_17", pairs("ctmc_mse"))
   )
   do.call(rbind, lapply(jobs, function(job) {
     table <- published_table(job[[2]])
@@ -25,7 +25,7 @@ bench_sparse <- function() {
     }
     ours <- in_new_process(job[[3]], table)
     theirs <- list(seconds = NA, value = NA)
-    if (is.null(job$baseline) && dir.exists(file.path(baseline, "ctmcmse"))) {
+    if (dir.exists(file.path(baseline, "ctmcmse"))) {
       theirs <- in_new_process(job[[3]], table, library = baseline)
     }
     data.frame(job = job[[1]], time = show_seconds(ours$seconds), peak_mib = round(ours$memory),

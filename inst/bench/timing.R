@@ -30,7 +30,7 @@ in_new_process <- function(job, data, threads = 1, library = NULL) {
     options(ctmcmse.threads = threads)
     before <- peak_memory()
     time <- system.time(value <- eval(job, list(data = data), globalenv()))
-    list(seconds = time[["elapsed"]], memory = peak_memory(), before = before,
+    list(seconds = time[["elapsed"]], processor = sum(time[1:2]), memory = peak_memory(), before = before,
          value = if (is.numeric(value)) value)
   }
   environment(measure) <- globalenv()
@@ -72,12 +72,14 @@ full_table <- function(k) {
   table[names(table) != "probability"]
 }
 
-# A published table, from the folder named by CTMCMSE_SHARED_DATA or else from SparseMSE.
-published_table <- function(name) {
+# A published table, from the folder named by CTMCMSE_SHARED_DATA or else from SparseMSE. It has
+# its first `columns`, or else those up to its count. People are counted.
+published_table <- function(name, columns = NULL) {
   path <- file.path(Sys.getenv("CTMCMSE_SHARED_DATA"), paste0(name, ".csv"))
   if (file.exists(path)) {
     table <- utils::read.csv(path)
-    return(table[seq_len(match("count", names(table)))])
+    table <- table[seq_len(if (is.null(columns)) match("count", names(table)) else columns)]
+    return(if ("count" %in% names(table)) table else stats::aggregate(list(count = rep(1, nrow(table))), table, sum))
   }
   name <- unname(c(uk_slavery_5 = "UKdat_5", uk_slavery_6 = "UKdat",
                    new_orleans_8 = "NewOrl")[name])

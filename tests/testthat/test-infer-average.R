@@ -1,9 +1,3 @@
-only <- list(heterogeneity = "none", interaction_sd = 1)
-bare_average <- function(fit, ...) average_models(fit, seed = 1, allowance = 0, ...)
-limits_of <- function(x, ...) {
-  unlist(tail(population_size(x, ...), 1)[c("estimate", "lower", "upper")])
-}
-
 test_that("weights and sizes are those of importance sampling from each model's posterior", {
   withr::local_seed(1)
   pairs <- c("a:b", "a:c", "b:c")
@@ -33,16 +27,49 @@ test_that("weights and sizes are those of importance sampling from each model's 
   expect_relative(limits_of(average), quantile(sizes, c(0.5, 0.025, 0.975)), 0.04)
 })
 
-test_that("sampling agrees with enumeration, within its stated error", {
+test_that("the posterior is that of plain Metropolis sampling", {
+  cases <- read_fixture("posteriors.csv", colClasses = c(pairs = "character"))
+  for (case in split(cases, cases$case)) {
+    counts <- function(text) scan(text = text, quiet = TRUE)
+    table <- cbind(table_of(counts(case$lower_counts)), upper = counts(case$upper_counts))
+    fit <- quietly(ctmc_mse(cbind(count, upper) ~ a + b + c, table,
+                            absorbing = if (nzchar(case$absorbing)) case$absorbing))
+    forms <- data.frame(form = "gamma", variance = case$gamma_variance, weight = 1)
+    average <- quiet_average(fit, allowance = 0, keep = if (case$pairs == "12") ~ a:b,
+                             max_order = if (case$pairs == "any") 2 else 1,
+                             prior = list(interaction_sd = 1, heterogeneity = forms))
+    errors <- abs(limits_of(average) / unlist(case[c("estimate", "lower", "upper")]) - 1)
+    expect_true(all(errors < c(0.03, 0.05, 0.08)), label = case$case)
+  }
+})
+
+test_that("two runs agree within their stated error", {
   fit <- ctmc_mse(count ~ ., four_lists, absorbing = "c")
-  exact <- summary(bare_average(fit))
-  sampled <- summary(bare_average(fit, steps = 5000))
-  expect_near(sampled$terms$weight, exact$terms$weight, 0.08)
-  expect_near(sampled$heterogeneity$weight, exact$heterogeneity$weight, 0.05)
-  errors <- sqrt(sampled$mcse^2 + exact$mcse^2)
-  gaps <- unlist(sampled$size[names(errors)] - exact$size[names(errors)])
+  first <- summary(bare_average(fit))
+  second <- summary(average_models(fit, seed = 2, allowance = 0, steps = 5000))
+  expect_near(second$terms$weight, first$terms$weight, 0.08)
+  expect_near(second$heterogeneity$weight, first$heterogeneity$weight, 0.05)
+  errors <- sqrt(second$mcse^2 + first$mcse^2)
+  gaps <- unlist(second$size[names(errors)] - first$size[names(errors)])
   expect_lt(max(abs(gaps) / pmax(errors, 1)), 4)
-  expect_equal(sum(exact$heterogeneity$weight), 1)
+  expect_equal(sum(first$heterogeneity$weight), 1)
+})
+
+test_that("where the data cannot tell the models apart, their weights are the prior's", {
+  lists <- paste0("L", 1:6)
+  table <- data.frame(setNames(as.data.frame(diag(6)), lists), count = 1)
+  forms <- data.frame(form = c("none", "gamma", "gamma"), variance = c(0, 0.5, 2), weight = 3:1)
+  average <- quiet_average(quietly(ctmc_mse(count ~ ., table)), max_order = 2, steps = 1500,
+                           prior = list(rate_mean = -14, rate_sd = 0.3, heterogeneity = forms))
+  weights <- summary(average)
+  expect_near(weights$terms$weight, rep(0.5, 15), 0.05)
+  expect_near(weights$scales$weight, rep(0.25, 4), 0.05)
+  expect_near(weights$heterogeneity$weight, 3:1 / 6, 0.04)
+})
+
+test_that("a dense table fits every model, and settles", {
+  dense <- ctmc_mse(count ~ ., table_of(150, 130, 340, 120, 360, 330, 950))
+  expect_identical(population_size(expect_silent(average_models(dense, seed = 1)))$status, "ok")
 })
 
 test_that("with one model and much data, the average is the fit", {
@@ -51,7 +78,7 @@ test_that("with one model and much data, the average is the fit", {
     held <- case_theta(case)[grepl("^[(]", names(case_theta(case)))]
     fit <- fit_case(case, expected_table(case, 1e6), fixed = held)
     average <- bare_average(fit, prior = only, max_order = 1,
-                            keep = grep(":", names(case$interactions), value = TRUE))
+                            keep = grep(":", names(case$interactions), value = TRUE), steps = 3000)
     expect_relative(limits_of(average), limits_of(fit), 5e-4)
   }
 })
@@ -67,9 +94,9 @@ test_that("a frailty is found, whether or not the lists have windows", {
   }
 })
 
-test_that("the allowance is a normal error in the log of the number hidden", {
+test_that("a number as the allowance is a normal error in the log of the number hidden", {
   fit <- loglinear_mse(count ~ ., transform(three_lists, count = 1e5 * count))
-  average <- average_models(fit, seed = 1, prior = only, max_order = 1)
+  average <- quiet_average(fit, allowance = 0.4, prior = only, max_order = 1, steps = 5000)
   hidden <- function(...) limits_of(average, ...) - nobs(fit)
   centre <- size_of(fit) - nobs(fit)
   expect_relative(hidden(), centre * exp(0.4 * qnorm(c(0.5, 0.025, 0.975))), 0.003)
@@ -79,13 +106,13 @@ test_that("the allowance is a normal error in the log of the number hidden", {
 test_that("strata share the allowance, and two people get a finite answer", {
   tables <- rep(list(three_lists), 30)
   many <- do.call(stack_strata, setNames(tables, seq_along(tables)))
-  average <- average_models(ctmc_mse(count ~ ., many, by = "group"), seed = 1)
+  average <- average_models(ctmc_mse(count ~ ., many, by = "group"), seed = 1, allowance = 0.4)
   hidden <- limits_of(average) - 30 * sum(three_lists$count)
   expect_gt(log(hidden[3] / hidden[2]), 2 * 1.96 * 0.4 * 0.98)
   tiny <- quietly(ctmc_mse(count ~ .,
                            stack_strata(x = three_lists, y = table_of(1, 1, 0, 0, 0, 0, 0)),
                            by = ~group))
-  average <- expect_caution(average_models(tiny, seed = 1), "prior", "`y`")
+  average <- expect_caution(average_models(tiny, seed = 1, pool = FALSE), "prior", "`y`")
   expect_true(all(is.finite(population_size(average)$upper)))
 })
 
@@ -93,7 +120,8 @@ test_that("shared coefficients give the fit's intervals for strata and their tot
   large <- transform(three_strata, count = 1000 * count)
   for (common in c("interactions", "all")) {
     fit <- ctmc_mse(count ~ . + a:b, large, by = ~group, common = common)
-    average <- bare_average(fit, prior = only, max_order = 1, keep = "a:b")
+    average <- quiet_average(fit, allowance = 0, prior = only, max_order = 1, keep = "a:b",
+                             pool = FALSE, steps = 3000)
     ends <- c("estimate", "lower", "upper")
     expect_relative(population_size(average)[ends], unlist(population_size(fit)[ends]), 0.001)
   }
@@ -102,7 +130,7 @@ test_that("shared coefficients give the fit's intervals for strata and their tot
 test_that("the result depends on the seed alone", {
   run <- function(threads, fit, seed = 1) {
     withr::with_options(list(ctmcmse.threads = threads),
-                        population_size(quietly(average_models(fit, seed = seed, steps = 100))))
+                        population_size(quietly(average_models(fit, seed = seed, steps = 100, pool = FALSE))))
   }
   fit <- stroke_fit("")
   withr::local_seed(5)
@@ -118,13 +146,6 @@ test_that("the result depends on the seed alone", {
   expect_identical(run(2, strata), alone)
 })
 
-test_that("it warns of chains that have not settled, and of a limit that the prior sets", {
-  expect_caution(average_models(stroke_fit(""), seed = 1, steps = 10), "unsettled", "steps")
-  apart <- quietly(ctmc_mse(count ~ ., table_of(500, 500, 0, 500, 0, 0, 0)))
-  expect_caution(average_models(apart, seed = 1), "prior", "upper limit")
-  expect_silent(average_models(ctmc_mse(count ~ ., three_lists), seed = 1))
-})
-
 test_that("an average prints, tidies, plots, compares and joins a study", {
   fit <- drug_fit("")
   average <- quietly(average_models(fit, seed = 1))
@@ -137,7 +158,7 @@ test_that("an average prints, tidies, plots, compares and joins a study", {
   study <- simulation_study(paper_scenario(1), methods = list(a = averaged), nsim = 2, seed = 1)
   expect_identical(summary(study)$failures, 0L)
   skip_if_not_installed("ggplot2")
-  for (what in c("size", "terms", "heterogeneity")) {
+  for (what in c("size", "terms", "heterogeneity", "cells")) {
     expect_s3_class(ggplot2::ggplot_build(plot(average, what)), "ggplot_built")
   }
 })

@@ -33,7 +33,8 @@ impl Chain<'_> {
             (0..count.round().clamp(1.0, 16.0) as usize).for_each(|_| self.jump(Walk::Terms));
         }
         if self.surrogates.iter().flatten().count() > 1 || prior.scales.len() > 1 {
-            (0..if is_wide { 2 } else { 3 + space.pairs / 30 }).for_each(|_| self.jump(Walk::Settings));
+            (0..if is_wide { 2 } else { 3 + space.pairs / 30 })
+                .for_each(|_| self.jump(Walk::Settings));
         }
         if !is_wide || self.random.random_bool(0.25) {
             self.jump(Walk::Faint);

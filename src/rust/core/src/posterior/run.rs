@@ -74,7 +74,8 @@ impl<'t> Target<'t> {
             .max(4.0 * LEAST_EFFECTIVE)
             .min(0.7 * (CHAINS * self.plan.most_draws) as f64);
         let to_refine = (fine / effective).min(fine_work / work);
-        let (most_rhat, least) = if self.is_wide() { WIDE_LIMITS } else { (MOST_RHAT, LEAST_EFFECTIVE) };
+        let (most_rhat, least) =
+            if self.is_wide() { WIDE_LIMITS } else { (MOST_RHAT, LEAST_EFFECTIVE) };
         let to_agree = if rhat > most_rhat { 1.3 } else { 0.0 };
         let to_settle = (least / effective).max(to_agree);
         let growth = if to_settle > 1.0 { (1.1 * to_settle).max(1.25) } else { 0.0 }.max(to_refine);

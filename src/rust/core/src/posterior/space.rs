@@ -79,11 +79,12 @@ impl Space {
         if self.pairs == 0 {
             return 0.0;
         }
-        if self.pairs >= FEWEST_FOR_RUNS && random.random_bool(0.15) {
+        if self.pairs >= FEWEST_FOR_RUNS && random.random_bool(0.06) {
             self.flip_run(inside, change, random);
             return 0.0;
         }
-        let (first, second) = (random.random_range(0..self.pairs), random.random_range(0..self.pairs));
+        let (first, second) =
+            (random.random_range(0..self.pairs), random.random_range(0..self.pairs));
         if inside[first] != inside[second] && random.random_bool(0.3) {
             let (out, into) = if inside[first] { (first, second) } else { (second, first) };
             [out, into].into_iter().for_each(|pair| self.flip_pair(pair, inside, change, random));
@@ -101,7 +102,8 @@ impl Space {
     /// Adds or removes several pairs, so that their number moves quickly where the data say little of
     /// each. The pairs' prior cancels the chance of choosing them.
     fn flip_run(&self, inside: &mut [bool], change: &mut Change, random: &mut Pcg64) {
-        let (removes, count) = (random.random_bool(0.5), random.random_range(2..=3 + self.pairs / 12));
+        let (removes, count) =
+            (random.random_bool(0.5), random.random_range(2..=3 + self.pairs / 12));
         let pairs = (0..self.pairs).filter(|&pair| inside[pair] == removes).sample(random, count);
         if pairs.len() == count {
             pairs.into_iter().for_each(|pair| self.flip_pair(pair, inside, change, random));
@@ -156,10 +158,18 @@ mod tests {
     fn visits(lists: usize, max_order: u32) -> (Space, HashMap<Vec<bool>, f64>) {
         let (process, main_effect) = (Process::closed(lists), Normal::centred(1.0));
         let (scales, forms) = (vec![1.0], Vec::new());
-        let prior = Prior { main_effect, scales, triple_odds: 0.3, max_order, other_sd: 1.0, forms };
+        let prior =
+            Prior { main_effect, scales, triple_odds: 0.3, max_order, other_sd: 1.0, forms };
         let (kept, pooling, steps) = (process.base_terms(), None, None);
-        let plan =
-            Averaging { kept, prior, pooling, steps, most_draws: 0, coefficient_stride: 1, seed: 0 };
+        let plan = Averaging {
+            kept,
+            prior,
+            pooling,
+            steps,
+            most_draws: 0,
+            coefficient_stride: 1,
+            seed: 0,
+        };
         let (space, mut random) = (Space::new(&process, &plan), stream(1, 0));
         let (mut inside, mut change) = (vec![false; space.masks.len()], Change::default());
         let mut visits = HashMap::new();
@@ -185,7 +195,9 @@ mod tests {
     #[test]
     fn runs_keep_every_number_of_pairs_as_likely() {
         let ((space, visits), mut shares) = (visits(6, 2), [0.0; 16]);
-        visits.iter().for_each(|(inside, share)| shares[space.count_pairs(inside) as usize] += share);
+        visits
+            .iter()
+            .for_each(|(inside, share)| shares[space.count_pairs(inside) as usize] += share);
         assert!(shares.iter().all(|share| (16.0 * share - 1.0).abs() < 0.05), "{shares:?}");
     }
 }

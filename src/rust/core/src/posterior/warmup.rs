@@ -27,6 +27,9 @@ const CHAIN_STEPS: usize = 60;
 /// one that is this far below it. Either can still be jumped to.
 const HOPELESS: f64 = 40.0;
 const IMPLAUSIBLE: f64 = 5.0;
+/// With fewer people than this for each term in each stratum, the forms share this many states.
+const FEW_PEOPLE: f64 = 50.0;
+const SHARED_STATES: usize = 60;
 /// The first mode of pooled strata has triples only if strata times triples is at most this.
 const MOST_POOLED_TRIPLES: usize = 600;
 
@@ -34,6 +37,8 @@ const MOST_POOLED_TRIPLES: usize = 600;
 struct Pilot<'t> {
     chain: Chain<'t>,
     log_weight: f64,
+    /// Where it was in its last round, with the coordinates of the strata's own parameters.
+    visited: Vec<(State, Vec<f64>)>,
 }
 
 impl<'t> Target<'t> {
@@ -46,10 +51,12 @@ impl<'t> Target<'t> {
             |pilots: &[Pilot<'_>]| pilots.iter().map(|p| p.log_weight).fold(f64::MIN, f64::max);
         // A pilot's log weight is that of single models, which are the less likely the more there are.
         let slack = self.space.pairs as f64 + if self.is_wide() { HOPELESS } else { 0.0 };
-        let [first, second] = PILOT_STEPS.map(|steps| if self.is_wide() { steps / 2 } else { steps });
+        let [first, second] =
+            PILOT_STEPS.map(|steps| if self.is_wide() { steps / 2 } else { steps });
         map_all(&mut pilots, |pilot| pilot.refit(first));
         let least = best(&pilots) - HOPELESS - slack;
         map_all(pilots.iter_mut().filter(|p| p.log_weight >= least), |pilot| pilot.refit(second));
+        self.harmonise(pilots.iter_mut().filter(|p| p.log_weight >= least).collect());
         let mut surrogates: Surrogates = vec![None; pilots.len()];
         let mut tuning = pilots[0].chain.tuning.clone();
         for chain in pilots.iter().map(|pilot| &pilot.chain) {
@@ -78,6 +85,19 @@ impl<'t> Target<'t> {
             (chain.tuning.is_adapting, chain.residual.work) = (false, 0.0);
             chain
         }))
+    }
+
+    /// With few people, each surrogate has errors that depend on the states that it was fitted to, and a
+    /// jump between forms would meet both sets. So all are fitted again to the same states. With many
+    /// people the errors are small, and a state of one form may be far from those of another.
+    fn harmonise(&self, mut pilots: Vec<&mut Pilot<'_>>) {
+        let seen: f64 = self.strata.iter().map(|stratum| stratum.table.seen).sum();
+        let visited: Vec<_> = pilots.iter_mut().flat_map(|p| std::mem::take(&mut p.visited)).collect();
+        if pilots.len() > 1 && seen < FEW_PEOPLE * (self.coupled.len() * self.strata.len()) as f64 {
+            let most = if self.is_wide() { SHARED_STATES / 4 } else { SHARED_STATES };
+            let states: Vec<_> = visited.iter().step_by(visited.len().div_ceil(most).max(1)).collect();
+            map_all(pilots, |pilot| pilot.refit_to(&states));
+        }
     }
 
     /// The terms of the first mode, by their numbers.
@@ -154,7 +174,7 @@ impl<'t> Target<'t> {
         let mut chain = Chain::new(self, surrogates, state, CHAINS * 2 + form);
         chain.climb_spreads();
         chain.leave_fullest_model();
-        Some(Pilot { log_weight: chain.state.log_weight(self), chain })
+        Some(Pilot { log_weight: chain.state.log_weight(self), chain, visited: Vec::new() })
     }
 }
 
@@ -162,23 +182,47 @@ impl Pilot<'_> {
     fn refit(&mut self, steps: usize) {
         let chain = &mut self.chain;
         let (target, form) = (chain.target, chain.state.setting.form);
+        self.visited.clear();
         let (mut samples, mut weights): (Vec<Sample>, f64) = (Vec::new(), 0.0);
         for step in (0..steps).take_while(|_| !target.is_cancelled()) {
             chain.step();
             if 3 * step >= steps {
                 chain.refresh();
                 samples.push(chain.residual.sample(form));
+                self.visited.push((chain.state.duplicate(), chain.own.clone()));
                 weights += chain.state.log_weight(target) - chain.excess;
             }
         }
         self.log_weight = weights / samples.len() as f64;
-        let mut surrogates = chain.surrogates.clone();
-        surrogates[form] = Surrogate::new(target, form, &samples).map(Arc::new);
-        chain.adopt(surrogates);
+        chain.refit_surrogate(&samples);
+    }
+
+    /// Fits the surrogate to states of any form, each carried into this one.
+    fn refit_to(&mut self, states: &[&(State, Vec<f64>)]) {
+        let (form, chain) = (self.chain.state.setting.form, &mut self.chain);
+        let carried = |(state, own): &&(State, Vec<f64>)| {
+            let mut setting = Setting { form, ..state.setting.clone() };
+            setting.marginal = chain.marginal_at(&setting)?;
+            chain.proposal.copy_from(state);
+            chain.proposal.change_setting(chain.target, setting, &mut chain.scratch, |_, _| true)?;
+            chain.residual.locate(&chain.proposal, (&chain.proposal.whitening.standard, own));
+            Some(chain.residual.sample(form)).filter(|sample| sample.iter().all(|s| s.1.is_finite()))
+        };
+        let samples: Vec<Sample> = states.iter().filter_map(carried).collect();
+        if samples.len() == states.len() {
+            chain.refit_surrogate(&samples);
+        }
     }
 }
 
 impl Chain<'_> {
+    /// Keeps the surrogate that it has if the samples give none.
+    fn refit_surrogate(&mut self, samples: &[Sample]) {
+        let (form, mut surrogates) = (self.state.setting.form, self.surrogates.clone());
+        surrogates[form] = Surrogate::new(self.target, form, samples).map(Arc::new);
+        self.adopt(surrogates);
+    }
+
     /// Walks under the surrogate alone to a typical model, as far as that improves the true posterior.
     fn leave_fullest_model(&mut self) {
         let target = self.target;
