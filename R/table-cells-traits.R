@@ -95,6 +95,8 @@ number_reading <- function(text, rule) {
     list(cause = "covariate_value", faulty = !known,
          problem = "A covariate holds numbers, but some cells are not plain numbers.",
          hint = "Write a number in each such cell, with no unit, or leave it empty.")
+  } else if (any(known)) {
+    list()
   }
 }
 

@@ -95,7 +95,8 @@ test_that("a workbook's dates are dates, and one among the counts is refused", {
   path <- withr::local_tempfile(fileext = ".xlsx")
   saved <- function(form, ...) {
     table <- data.frame(all_histories(letters[1:3])[-1, ],
-                        count = c(120, 95, 20, 80, 18, 12, 45295), day = as.Date("2021-03-01") + 1:7)
+                        count = c(120, 95, 20, 80, 18, 12, 45295),
+                        day = as.Date("2021-03-01") + 1:7)
     book <- openxlsx::buildWorkbook(table)
     openxlsx::addStyle(book, 1, openxlsx::createStyle(numFmt = form), rows = 8, cols = 4)
     openxlsx::saveWorkbook(book, path, overwrite = TRUE)

@@ -70,6 +70,11 @@ test_that("a stray cell among numbers is named, unless the formula asks for leve
   }
 })
 
+test_that("a few numbers beside other text are a factor, with a message", {
+  stages <- with_age(c("1", "2a", "2b")[factor(people$region)])
+  expect_told(loglinear_mse(~ a + b + c, stages, covariates = ~age), "assumed", "is a factor")
+})
+
 test_that("dates in text are dates, or an error if their order is unclear", {
   withr::local_locale(LC_TIME = "C")
   dates <- as.Date("2020-01-01") + 7 * people$age
