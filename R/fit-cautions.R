@@ -9,11 +9,13 @@ announce <- function(fit) {
 # A boundary and a form of heterogeneity are notes, which are printed and never warned of.
 fit_cautions <- function(fit, with_notes = TRUE) {
   status <- fit$result$status
-  present <- rev(statuses[statuses %in% status[status != "ok" & (with_notes | status != "boundary")]])
+  present <-
+    rev(statuses[statuses %in% status[status != "ok" & (with_notes | status != "boundary")]])
   open <- lacks_upper_limit(fit)
   c(unlist(lapply(present, status_caution, fit, open), recursive = FALSE), flat_caution(fit, open),
     entry_caution(fit), weight_caution(fit), veto_caution(fit),
-    if (fit$setup$common == "all" || is_stratified(fit) && equal_rates_term %in% fit$setup$terms) empty_list_caution(fit$setup),
+    if (fit$setup$common == "all" || is_stratified(fit) && equal_rates_term %in%
+          fit$setup$terms) empty_list_caution(fit$setup),
     if (with_notes) c(heterogeneity_caution(fit), absent_strata_caution(fit$setup)))
 }
 
@@ -84,7 +86,8 @@ heterogeneity_caution <- function(fit) {
 status_caution <- function(status, fit, open) {
   strata <- which(fit$result$status == status)
   limits <- by_stratum(fit, "coefficients")[, strata, drop = FALSE]
-  limits[fit$setup$terms %in% fit$setup$fixed_terms | is_idle(fit$setup)[, strata, drop = FALSE]] <- 0
+  limits[fit$setup$terms %in% fit$setup$fixed_terms | is_idle(fit$setup)[, strata, drop = FALSE]] <-
+    0
   hidden <- fit$result$hidden[strata]
   disjoint <- status == "unbounded" &&
     all(fit$setup$table$pattern[fit$setup$table$stratum %in% strata] %in% list_bits)
@@ -169,7 +172,8 @@ ridge_text <- function(fit, limits, hidden) {
 # Entry is weak when the size is uncertain by a fifth, or its own coefficients by a factor of e.
 entry_caution <- function(fit) {
   setup <- fit$setup
-  estimated <- if (setup$process$entry) setup$terms %in% setdiff(special_terms[-1], setup$fixed_terms)
+  estimated <-
+    if (setup$process$entry) setup$terms %in% setdiff(special_terms[-1], setup$fixed_terms)
   if (!any(estimated)) {
     return(NULL)
   }

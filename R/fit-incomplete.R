@@ -12,15 +12,19 @@ allocation_errors <- function(setup, result) {
   strata <- setup$covariates$stratum %||% seq_len(strata_count(setup))
   unit <- match(gaps$stratum, strata) + gaps$row - 1L
   seen <- people_in_rows(setup)
-  logs <- log_share_slopes(fit, c(unit, seq_along(strata)), c(gaps$pattern, integer(length(strata))))
+  logs <- log_share_slopes(fit, c(unit, seq_along(strata)),
+                           c(gaps$pattern, integer(length(strata))))
   portions <- seq_along(unit)
   against_portions <- function(slopes, stratum) {
-    slope_covariance(fit, list(slopes, stratum), list(logs$slopes[portions, , drop = FALSE], gaps$stratum))
+    slope_covariance(fit, list(slopes, stratum),
+                     list(logs$slopes[portions, , drop = FALSE], gaps$stratum))
   }
   of_seen <- outer(seq_along(seen), unit, `==`) / seen
-  covariance <- against_portions(logs$slopes[portions, , drop = FALSE], gaps$stratum) + of_seen[unit, , drop = FALSE]
+  covariance <- against_portions(logs$slopes[portions, , drop = FALSE], gaps$stratum) +
+    of_seen[unit, , drop = FALSE]
   share <- gaps$count / gaps$totals[gaps$record]
-  root <- (diag(sqrt(share), length(share)) - outer(gaps$record, gaps$record, `==`) * share %o% sqrt(share)) * sqrt(gaps$totals[gaps$record])
+  root <- (diag(sqrt(share), length(share)) - outer(gaps$record, gaps$record, `==`) *
+             share %o% sqrt(share)) * sqrt(gaps$totals[gaps$record])
   left <- eigen(diag(length(share)) - crossprod(root, covariance %*% root), symmetric = TRUE)
   factor <- root %*% sweep(left$vectors, 2, sqrt(pmax(left$values, 1e-12)), `/`)
   of_seen <- of_seen %*% factor
@@ -29,7 +33,8 @@ allocation_errors <- function(setup, result) {
   size <- length(setup$terms) + 1
   terms <- diag(1, size, size - 1)[rep(seq_len(size), max(strata)), , drop = FALSE]
   coefficients <- against_portions(terms, rep(seq_len(max(strata)), each = size)) %*% factor
-  coefficients[size * seq_len(max(strata)), ] <- rowsum(hidden * (of_seen + of_odds), strata) / rowsum(hidden, strata)[, 1]
+  coefficients[size * seq_len(max(strata)), ] <- rowsum(hidden * (of_seen + of_odds), strata) /
+    rowsum(hidden, strata)[, 1]
   if (!is.null(setup$covariates)) {
     coefficients[] <- unstandardise(replace(result, "link", list(coefficients)), setup)$link
   }
@@ -46,7 +51,8 @@ log_share_slopes <- function(fit, unit, pattern) {
     fit$result$theta <- c(theta + shift)
     fit$result$hidden[] <- 1
     if (!is.null(setup$covariates)) {
-      chances <- person_chances(fit, setup$covariates$stratum[unit], pattern, setup$covariates$x[unit, ])
+      chances <- person_chances(fit, setup$covariates$stratum[unit], pattern,
+                                setup$covariates$x[unit, ])
       return(log(pmax(chances[, 1], 0) / (1 - chances[, 2])))
     }
     patterns <- sort(setdiff(pattern, 0L))
@@ -60,8 +66,8 @@ log_share_slopes <- function(fit, unit, pattern) {
   list(values = logs_at(0), slopes = replace(slopes, !is.finite(slopes), 0))
 }
 
-# The covariance of two sets of linear functions of the coefficients. Each set is a matrix with a row
-# of slopes for each function, and the stratum whose coefficients each row is of.
+# The covariance of two sets of linear functions of the coefficients. Each set is a matrix with a
+# row of slopes for each function, and the stratum whose coefficients each row is of.
 slope_covariance <- function(fit, left, right) {
   size <- length(fit$setup$terms) + 1
   known <- function(x) replace(x, !is.finite(x), 0)
@@ -69,7 +75,8 @@ slope_covariance <- function(fit, left, right) {
   linked <- function(set) {
     links <- matrix(0, nrow(set[[1]]), nrow(shared_covariance(fit)))
     for (s in unique(set[[2]])) {
-      links[set[[2]] == s, ] <- set[[1]][set[[2]] == s, , drop = FALSE] %*% known(link_rows(fit, rows_of(s)))
+      links[set[[2]] == s, ] <- set[[1]][set[[2]] == s, , drop = FALSE] %*%
+        known(link_rows(fit, rows_of(s)))
     }
     links
   }

@@ -40,8 +40,8 @@ people_source <- function(fit, call) {
   rows_source(setup, chances[, 1], chances[!duplicated(row), 2], imputed_counts(fit))
 }
 
-# `chances` has every possible cell of each row of covariates in turn, and `missed` each row's chance
-# of being on no list.
+# `chances` has every possible cell of each row of covariates in turn, and `missed` each row's
+# chance of being on no list.
 rows_source <- function(setup, chances, missed, count = setup$covariates$count) {
   covariates <- setup$covariates
   row <- rep(seq_along(missed), each = setup$cells)
@@ -50,7 +50,8 @@ rows_source <- function(setup, chances, missed, count = setup$covariates$count) 
   cells <- Map(function(entries, hidden) {
     list(pattern = c(0L, pattern[entries]), row = row[entries],
          probability = proportions(c(hidden, size[row[entries]] * chances[entries])))
-  }, unname(split(seq_along(row), covariates$stratum[row])), rowsum(size * missed, covariates$stratum))
+  }, unname(split(seq_along(row), covariates$stratum[row])),
+               rowsum(size * missed, covariates$stratum))
   list(cells = cells, strata = unit_data(setup, covariates$stratum))
 }
 

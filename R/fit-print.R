@@ -107,29 +107,36 @@ sharing_text <- c(none = "fitted separately", interactions = "with common intera
                   all = "with all rates in common")
 
 # A phrase for each held coefficient, on its natural scale and then as it was given.
-fixed_text <- function(setup) {
+fixed_text <- function(setup, columns = colnames(setup$covariates$x)) {
   if (length(setup$fixed_terms) > 0) {
     scale <- ifelse(setup$fixed_terms == special_terms[["(entry_share)"]], "logit", "log")
-    paste0(setup_labels(setup, setup$fixed_terms), " fixed at ",
+    paste0(term_labels(setup$fixed_terms, setup$table$lists, columns), " fixed at ",
            signif(natural_scale(setup$fixed_terms, setup$fixed_values), 3), " (", scale, " ",
            signif(setup$fixed_values, 3), ")")
   }
 }
 
-setup_title <- function(setup) {
-  paste0("Model: ", paste(c(family_name(setup$family), setup_features(setup)), collapse = ", "))
+sharing_phrase <- function(setup, plan) {
+  if (setup$common == "none" &&
+        !is.null(plan[["pool"]])) "partly pooled" else sharing_text[[setup$common]]
 }
 
-setup_features <- function(setup) {
+setup_title <- function(setup, plan = NULL) {
+  paste0("Model: ",
+         paste(c(family_name(setup$family), setup_features(setup, plan = plan)), collapse = ", "))
+}
+
+# An average's `plan` may pool the strata.
+setup_features <- function(setup, columns = colnames(setup$covariates$x), plan = NULL) {
   c(
     process_text(setup$process, setup$table$lists), heterogeneity_text(setup$terms),
     if (!is.null(setup$absorbing)) paste(enumerate(setup$absorbing), "absorbing (by pairs)"),
-    covariate_text(setup), fixed_text(setup), inactive_text(setup), incomplete_text(setup),
+    covariate_text(setup), fixed_text(setup, columns), inactive_text(setup), incomplete_text(setup),
     if (!is.null(setup$table$upper)) {
       paste(count_of(sum(setup$table$upper > setup$table$count), "count"), "within limits")
     },
     if (!is.null(setup$table$strata)) {
-      paste(count_of(strata_count(setup), "stratum", "strata"), sharing_text[[setup$common]])
+      paste(count_of(strata_count(setup), "stratum", "strata"), sharing_phrase(setup, plan))
     }
   )
 }

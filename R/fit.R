@@ -72,7 +72,8 @@
 #'   interactions on the right, with `.`, `+`, `-`, `:`, `*`, `^` and, in a Markov model, `%->%`.
 #'   A term needs its margins. A list that is left out is summed over. Rcapture's notation, such as
 #'   `"[12,13,4]"`, also works.
-#' @param data The table, in any form that [list_counts()] takes. It may be left out inside `with()`.
+#' @param data The table, in any form that [list_counts()] takes. It may be left out inside
+#'   `with()`.
 #' @param absorbing Names of lists after which nobody joins another, such as a death register.
 #' @param ordered Names of lists that can only be joined in that order, or a list of such chains.
 #'   Terms that this makes redundant are dropped, with a message.
@@ -105,8 +106,8 @@
 #' @param equal_rates Whether all lists share one main effect, named `.all`.
 #' @param covariates A one-sided formula, or a named list of them: see Covariates.
 #' @param inactive For each list that was not operating in some strata, a one-sided formula that is
-#'   true of those, such as `list(survey = ~ year < 2013)`. The list has no rate there, which differs
-#'   from finding nobody. A record on it there is an error.
+#'   true of those, such as `list(survey = ~ year < 2013)`. The list has no rate there, which
+#'   differs from finding nobody. A record on it there is an error.
 #' @param missing `"error"`, or `"at_random"` to keep people whose stratum or factor is missing.
 #'   Whether it is missing may then depend on a person's lists, and not otherwise on its value. See
 #'   `vignette("strata")`.

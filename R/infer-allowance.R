@@ -1,8 +1,8 @@
 # The allowance: an error in the log of the number on no list, for dependence that no table shows.
 
-# The error that all strata share is a normal of this `mean` and `sd`, plus an exponential whose mean is
-# `tail`. Each stratum has a normal error of its own too, of standard deviation `own`. The scripts
-# allowance.R and regions.R of inst/studies choose these.
+# The error that all strata share is a normal of this `mean` and `sd`, plus an exponential whose
+# mean is `tail`. Each stratum has a normal error of its own too, of standard deviation `own`. The
+# scripts allowance.R and regions.R of inst/studies choose these.
 calibrated_allowance <- list(mean = -0.2, sd = 0.1, tail = 0.45, own = 0.3)
 
 check_allowance <- function(allowance, call = rlang::caller_env()) {
@@ -66,7 +66,8 @@ draw_poisson <- function(mean) {
 
 allowance_text <- function(average) {
   if (is.numeric(average$allowance)) {
-    return(if (average$allowance == 0) "no allowance" else paste("an allowance of", average$allowance))
+    return(if (average$allowance == 0) "no allowance" else paste("an allowance of",
+                                                                 average$allowance))
   }
   "the calibrated allowance"
 }

@@ -6,7 +6,8 @@ average_cautions <- function(average) {
   }
   c(overlap_caution(average), unsettled_caution(average), predictive_caution(average),
     rounding_caution(average), conflict_caution(average),
-    if (average$fit$setup$common == "all" || !is.null(average$plan[["pool"]])) empty_list_caution(average$fit$setup))
+    if (average$fit$setup$common == "all" ||
+          !is.null(average$plan[["pool"]])) empty_list_caution(average$fit$setup))
 }
 
 in_groups <- function(labels) {
@@ -42,7 +43,8 @@ convergence_text <- function(convergence) {
     if (length(known) > 0) format_number(min(known)) else "unknown"
   }
   paste0(if (nrow(convergence) > 1) "At worst, ", "R-hat is ",
-         sprintf("%.3f", max(convergence$rhat, na.rm = TRUE)), " and the effective number of draws ",
+         sprintf("%.3f", max(convergence$rhat, na.rm = TRUE)),
+         " and the effective number of draws ",
          least("ess_bulk"), " in the bulk and ", least("ess_tail"), " in the tails.")
 }
 
@@ -62,7 +64,8 @@ predictive_caution <- function(average) {
   if (isTRUE(check$p_value < 0.01)) {
     worst <- if (is_stratified(average$fit)) stratum_labels(average$fit)[check$worst]
     new_caution("misfit", c(
-      paste0("No averaged model fits the table", if (!is.null(worst)) ", least of all", in_groups(worst),
+      paste0("No averaged model fits the table", if (!is.null(worst)) ", least of all",
+             in_groups(worst),
              ": ", if (check$p_value == 0) "none" else format_percent(check$p_value), " of ",
              format_number(check$draws), " tables drawn from the posterior lie as far from it."),
       paste0("The interval may be far out. See `plot(type = \"cells\")`, and ",
@@ -106,7 +109,8 @@ overlap_caution <- function(average) {
 is_informative <- function(patterns, setup, kept) {
   k <- length(setup$table$lists)
   kept <- setdiff(kept, setup$fixed_terms)
-  tied <- outer(list_bits[seq_len(k)], list_bits[seq_len(k)], function(a, b) bitwOr(a, b) %in% kept) |
+  tied <- outer(list_bits[seq_len(k)], list_bits[seq_len(k)],
+                function(a, b) bitwOr(a, b) %in% kept) |
     pattern_bits(setup$process$before, k) == 1 | diag(k) == 1
   distinct <- unique(patterns)
   bits <- pattern_bits(distinct, k)

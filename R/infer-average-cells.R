@@ -1,7 +1,7 @@
 # The cells of an average: expected counts at its draws, and tables that are drawn from those.
 
-# The draws that kept their coefficients, up to `most` and evenly spaced: their `numbers`, the sampler's
-# `terms`, and by draw within stratum the `form` and a column of `coefficients`.
+# The draws that kept their coefficients, up to `most` and evenly spaced: their `numbers`, the
+# sampler's `terms`, and by draw within stratum the `form` and a column of `coefficients`.
 coefficient_draws <- function(average, most = Inf) {
   first <- average$posteriors[[1]]
   chosen <- unique(round(seq(1, length(first$kept), length.out = min(most, length(first$kept)))))
@@ -35,7 +35,8 @@ affordable_draws <- function(average, patterns, cells, least, most = Inf) {
 expected_at <- function(setup, draws, patterns) {
   counts <- core_job(rs_expected, setup, draws, patterns, label = "Computing cells",
                      size = length(patterns) * length(draws$form))
-  array(counts, c(length(patterns) + 2, length(draws$form) / strata_count(setup), strata_count(setup)))
+  array(counts,
+        c(length(patterns) + 2, length(draws$form) / strata_count(setup), strata_count(setup)))
 }
 
 average_expected <- function(average, draws, patterns) {
@@ -56,7 +57,8 @@ count_limits <- function(setup, patterns) {
   rows <- length(patterns) + 1
   place <- match(table$pattern, patterns, rows) + (table$stratum - 1) * rows
   lapply(list(lower = table$count, upper = table[["upper"]] %||% table$count), function(count) {
-    matrix(replace(numeric(rows * strata_count(setup)), sort(unique(place)), rowsum(count, place)), rows)
+    matrix(replace(numeric(rows * strata_count(setup)), sort(unique(place)), rowsum(count, place)),
+           rows)
   })
 }
 
@@ -72,8 +74,9 @@ replicated_cells <- function(average) {
        limits = count_limits(average$fit$setup, patterns))
 }
 
-# The share of replicated tables that lie as far from their expected counts as the observed one does,
-# by Freeman and Tukey's distance given the number listed, and the stratum that is furthest out.
+# The share of replicated tables that lie as far from their expected counts as the observed one
+# does, by Freeman and Tukey's distance given the number listed, and the stratum that is furthest
+# out.
 predictive_check <- function(average) {
   cells <- replicated_cells(average)
   expected <- cells$expected
@@ -86,11 +89,12 @@ predictive_check <- function(average) {
   upper <- cells$limits$upper[, stratum, drop = FALSE]
   observed <- ifelse(lower == upper, lower, pmin(pmax(cells$replicated, lower), upper))
   excess <- distance(observed) - distance(cells$replicated)
-  list(p_value = mean(rowSums(excess) <= 0), draws = cells$draws, worst = which.max(colMeans(excess)))
+  list(p_value = mean(rowSums(excess) <= 0), draws = cells$draws,
+       worst = which.max(colMeans(excess)))
 }
 
-# As `fitted_cells()`, with posterior means. `hidden` is each stratum's expected number on no list, and
-# `probability` that of each cell and, in its last row, of being on no list.
+# As `fitted_cells()`, with posterior means. `hidden` is each stratum's expected number on no list,
+# and `probability` that of each cell and, in its last row, of being on no list.
 average_cells <- function(average) {
   setup <- average$fit$setup
   patterns <- possible_cells(setup$process)
@@ -102,7 +106,8 @@ average_cells <- function(average) {
     list(hidden = expected[nrow(expected), ], probability = mean_of(proportions(counts, 2:3))))
 }
 
-# The count of each entry of a fit's or an average's table, with its expected value in place of limits.
+# The count of each entry of a fit's or an average's table, with its expected value in place of
+# limits.
 imputed_counts <- function(x) {
   setup <- fit_behind(x)$setup
   entries <- setup$covariates %||% setup$table
@@ -116,7 +121,8 @@ imputed_counts <- function(x) {
   } else {
     draws <- point_draws(fit_behind(x))
   }
-  counts <- core_job(rs_expected, setup, draws, NULL, label = "Computing cells", size = setup_size(setup))
+  counts <- core_job(rs_expected, setup, draws, NULL, label = "Computing cells",
+                     size = setup_size(setup))
   repeats <- length(draws$form) / strata_count(setup)
   stratum <- if (is.null(setup$covariates)) entries$stratum else entries$stratum[entries$row]
   entry <- unlist(lapply(split(open, stratum[open]), rep, repeats))

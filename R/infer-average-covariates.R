@@ -19,7 +19,8 @@ sampled_setup <- function(setup, kept) {
   distinct <- unique(first)
   widths <- vapply(bases[distinct], function(basis) ncol(basis$rotation), 0L)
   codes <- Map(function(group, place) {
-    covariate_code(covariate_mask(group[1]), sum(widths[seq_len(place - 1)]) + seq_len(widths[place]))
+    covariate_code(covariate_mask(group[1]),
+                   sum(widths[seq_len(place - 1)]) + seq_len(widths[place]))
   }, groups, match(first, distinct))
   terms <- sort_terms(c(plain, unlist(codes)))
   map <- 1 * outer(kept, terms, function(a, b) a == b & !is_covariate(a))
@@ -67,5 +68,6 @@ slope_basis <- function(codes, setup) {
 # Column by column, since a matrix product may round equal rows differently.
 rotated <- function(basis, x) {
   centred <- lapply(seq_along(basis$columns), function(j) x[, basis$columns[j]] - basis$centre[j])
-  matrix(apply(basis$rotation, 2, function(weights) Reduce(`+`, Map(`*`, centred, weights))), nrow(x))
+  matrix(apply(basis$rotation, 2,
+               function(weights) Reduce(`+`, Map(`*`, centred, weights))), nrow(x))
 }

@@ -1,12 +1,14 @@
 # Outside evidence on the total: a lognormal prior in place of 1 / N, and a ceiling.
 #
-# Both are of the size after the allowance, so they weigh the finished draws. Each draw of the sampler
-# is paired with many of the allowance, and as many as there were are chosen again by their weights.
+# Both are of the size after the allowance, so they weigh the finished draws. Each draw of the
+# sampler is paired with many of the allowance, and as many as there were are chosen again by their
+# weights.
 
 # A list of any `size` and `most`, or NULL.
 check_evidence <- function(prior, seen, call) {
   size <- prior[["size"]]
-  is_sound <- is.numeric(size) && length(size) == 2 && all(is.finite(size), size > 0) && size[1] < size[2]
+  is_sound <- is.numeric(size) && length(size) == 2 && all(is.finite(size), size > 0) &&
+    size[1] < size[2]
   if (!is.null(size) && !is_sound) {
     stop_argument("prior$size", "a lower and a greater upper limit, both positive", call)
   }
@@ -28,13 +30,15 @@ size_prior <- function(evidence) {
 evidence_log_density <- function(evidence, size) {
   density <- numeric(length(size))
   if (!is.null(evidence$size)) {
-    density <- stats::dnorm(log(size), size_prior(evidence)$mean, size_prior(evidence)$sd, log = TRUE)
+    density <- stats::dnorm(log(size), size_prior(evidence)$mean, size_prior(evidence)$sd,
+                            log = TRUE)
   }
   replace(density, size > (evidence$most %||% Inf) + 1e-6, -Inf)
 }
 
-# The `rows` of the draws that are chosen, in their order; the number `hidden` in each of their units;
-# and the `totals` that there were to choose from. `listed` is each draw's total on some list.
+# The `rows` of the draws that are chosen, in their order; the number `hidden` in each of their
+# units; and the `totals` that there were to choose from. `listed` is each draw's total on some
+# list.
 chosen_by_evidence <- function(average, allowance, grouping, listed) {
   settings <- allowance_settings(allowance, average)
   with_seed(average$plan$seed, {
@@ -69,8 +73,9 @@ split_counts <- function(total, weights) {
   weights
 }
 
-# For an average with outside evidence: the `convergence` of its weighed draws; the two-sided `p_value`
-# of the gap between the size that the data give and the prior's; and the share `below` any ceiling.
+# For an average with outside evidence: the `convergence` of its weighed draws; the two-sided
+# `p_value` of the gap between the size that the data give and the prior's; and the share `below`
+# any ceiling.
 weigh_evidence <- function(average) {
   evidence <- average$plan$evidence
   if (is.null(evidence)) {

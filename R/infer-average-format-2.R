@@ -1,7 +1,7 @@
 # Averages that were saved in format 2, which must give the numbers that they gave then.
 #
-# They have no draws. `centres` and `spreads` describe a normal approximation to the log odds of being
-# hidden, with a row for each model that was drawn and a column for each unit.
+# They have no draws. `centres` and `spreads` describe a normal approximation to the log odds of
+# being hidden, with a row for each model that was drawn and a column for each unit.
 
 approximate_batches <- 20
 
@@ -19,7 +19,8 @@ approximate_sizes <- function(average, seen, allowance) {
         rows <- rep(batched_rows(stored, average$posteriors[[owner[unit]]]$steps > 0), repeats)
       }
       odds <- average$centres[rows, unit] + average$spreads[rows, unit] * sample(normals) + error
-      sizes[, unit] <- seen[unit] + draw_poisson(stats::rgamma(length(odds), seen[unit]) * exp(odds))
+      sizes[, unit] <- seen[unit] +
+        draw_poisson(stats::rgamma(length(odds), seen[unit]) * exp(odds))
     }
   })
   sizes

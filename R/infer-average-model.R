@@ -4,8 +4,9 @@
 #' posterior, in which a term that is out of a model has the coefficient 0. Only the sizes in
 #' `as_draws()` include the allowance and any outside evidence.
 #'
-#' * `coef()` and `vcov()` cover the kept terms and every interaction that was ever in. Heterogeneity
-#'   is in `summary()`. A column of covariates that adds nothing to the others has `NA`.
+#' * `coef()` and `vcov()` cover the kept terms and every interaction that was ever in.
+#'   Heterogeneity is in `summary()`. A column of covariates that adds nothing to the others has
+#'   `NA`.
 #' * `fitted()`, `residuals()` and `predict()` are as for a fit: see [fit_methods].
 #' * `simulate()` draws tables from the posterior predictive distribution, each from its own draw of
 #'   the model, the coefficients and the size.
@@ -13,8 +14,8 @@
 #'   `interaction_sd` and the coefficients, for the posterior and bayesplot packages.
 #' * `logLik()`, `AIC()`, `BIC()`, `deviance()` and `anova()` belong to one model, and are errors.
 #'
-#' Where the coefficients are many, only an evenly spaced part of the draws keeps them. These methods
-#' use that part, and [size_draws()] uses every draw.
+#' Where the coefficients are many, only an evenly spaced part of the draws keeps them. These
+#' methods use that part, and [size_draws()] uses every draw.
 #'
 #' @param object,x A result of [average_models()].
 #' @param type For `residuals()`, `"deviance"`, `"pearson"` or `"response"`. For `predict()`,
@@ -31,8 +32,8 @@
 #' residuals(average)
 NULL
 
-# A matrix with a row for each draw and a named column for each coefficient, in the order of a fit's,
-# with the draws' `numbers` as an attribute.
+# A matrix with a row for each draw and a named column for each coefficient, in the order of a
+# fit's, with the draws' `numbers` as an attribute.
 coefficient_matrix <- function(average) {
   setup <- average$fit$setup
   kept <- average$plan$kept
@@ -43,17 +44,20 @@ coefficient_matrix <- function(average) {
   candidates <- setdiff(which(rowSums(values != 0) > 0), own)
   # Held coefficients may be infinite, and are not mixed with others.
   mapped <- matrix(apply(map, 1, function(weights) {
-    if (any(weights != 0)) weights[weights != 0] %*% values[own[weights != 0], , drop = FALSE] else NA * values[1, ]
+    if (any(weights != 0)) weights[weights != 0] %*% values[own[weights != 0], ,
+                                                            drop = FALSE] else NA * values[1, ]
   }), ncol(values))
   values <- cbind(mapped, t(values[candidates, , drop = FALSE]))
   terms <- c(kept, draws$terms[candidates])
   setup$terms <- sort_terms(terms)
-  values <- array(values[, match(setup$terms, terms)], c(length(draws$numbers), strata_count(setup), length(terms)))
+  values <- array(values[, match(setup$terms, terms)],
+                  c(length(draws$numbers), strata_count(setup), length(terms)))
   values[rep(t(is_idle(setup)), each = nrow(values))] <- NA
   common <- is_common(setup) | !is_stratified(average$fit)
   names <- setup_labels(setup)
   separate <- aperm(values[, , !common, drop = FALSE], c(1, 3, 2))
-  labels <- c(outer(names[!common], stratum_labels(average$fit), sprintf, fmt = "%s[%s]"), names[common])
+  labels <- c(outer(names[!common], stratum_labels(average$fit), sprintf, fmt = "%s[%s]"),
+              names[common])
   structure(matrix(c(separate, values[, 1, common]), nrow(values), dimnames = list(NULL, labels)),
             numbers = draws$numbers)
 }
@@ -70,7 +74,8 @@ vcov.ctmcmse_average <- function(object, ...) {
   draws <- coefficient_matrix(with_draws(object, "`vcov()`"))
   if (ncol(draws) > 5000) {
     stop_ctmcmse("too_large", c(
-      paste("The covariance of", count_of(ncol(draws), "coefficient"), "would need too much memory."),
+      paste("The covariance of", count_of(ncol(draws), "coefficient"),
+            "would need too much memory."),
       i = "Take those that you need from `posterior::as_draws()`."
     ))
   }
@@ -108,7 +113,8 @@ predict.ctmcmse_average <- function(object, newdata = NULL, type = "count", ...)
   average <- with_draws(object, "`predict()`")
   fit <- average$fit
   if (!is.null(newdata) && !is.null(fit$setup$covariates)) {
-    return(predict_people(fit, newdata, type, environment(), function(...) mean_chances(average, ...)))
+    return(predict_people(fit, newdata, type, environment(),
+                          function(...) mean_chances(average, ...)))
   }
   cells <- average_cells(average)
   if (type == "probability") {
@@ -142,7 +148,8 @@ row_chances <- function(average, draws, stratum, x, patterns) {
   draws$form <- draws$form[columns]
   draws$coefficients <- draws$coefficients[, columns, drop = FALSE]
   slopes <- which(is_covariate(draws$terms))
-  values <- sampled$rotate(x)[rep(seq_along(stratum), each = count), covariate_column(draws$terms[slopes]), drop = FALSE]
+  values <- sampled$rotate(x)[rep(seq_along(stratum), each = count),
+                              covariate_column(draws$terms[slopes]), drop = FALSE]
   draws$coefficients[slopes, ] <- draws$coefficients[slopes, ] * t(values)
   setup <- sampled$setup
   setup[c("covariates", "fixed_terms", "fixed_values")] <- list(NULL, integer(), numeric())
@@ -180,12 +187,14 @@ predictive_source <- function(average, draws, i, sizes, count) {
   if (is.null(setup$covariates)) {
     counts <- matrix(average_expected(average, draws, patterns), ncol = length(strata))
     cells <- lapply(strata, function(s) {
-      list(pattern = c(0L, patterns), probability = proportions(counts[c(nrow(counts), seq_along(patterns)), s]))
+      list(pattern = c(0L, patterns),
+           probability = proportions(counts[c(nrow(counts), seq_along(patterns)), s]))
     })
     source <- list(cells = cells, strata = setup$table$strata)
   } else {
     chances <- row_chances(average, draws, setup$covariates$stratum, setup$covariates$x, patterns)
-    source <- rows_source(setup, c(chances[seq_along(patterns), 1, ]), chances[length(patterns) + 2, 1, ], count)
+    source <- rows_source(setup, c(chances[seq_along(patterns), 1, ]),
+                          chances[length(patterns) + 2, 1, ], count)
   }
   c(source, list(lists = setup$table$lists, size = sizes[draws$numbers, strata]))
 }

@@ -1,13 +1,16 @@
 # Partial pooling of strata: see src/rust/core/src/posterior/design.rs.
 
-# The variables that have effects of their own, as a list of sets of columns. NULL if nothing is pooled.
+# The variables that have effects of their own, as a list of sets of columns. NULL if nothing is
+# pooled.
 check_pool <- function(pool, setup, call) {
   strata <- setup$table$strata
   if (inherits(pool, "formula")) {
     unknown <- setdiff(all.names(pool), c(names(strata), "~", "+", "*", ":", "("))
     if (length(pool) != 2 || length(unknown) > 0) {
-      stop_argument("pool", paste(c("`TRUE`, `FALSE`, or a one-sided formula of the columns in the fit's `by`",
-                                    if (length(unknown) > 0) name_all(unknown)), collapse = ", unlike "), call)
+      stop_argument("pool",
+                    paste(c("`TRUE`, `FALSE`, or a one-sided formula of the columns in the fit's `by`",
+                                    if (length(unknown) > 0) name_all(unknown)),
+                          collapse = ", unlike "), call)
     }
     labels <- attr(stats::terms(pool), "term.labels")
     variables <- lapply(labels, function(label) all.vars(str2lang(label)))
@@ -38,8 +41,8 @@ pooling_plan <- function(setup, variables) {
   list(factors = factors, spread_sd = c(1, 0.5))
 }
 
-# Each stratum's `level`, and the `correlation` of each level's effect with that of the one before. In
-# time, it falls by a factor of e over half of the whole span.
+# Each stratum's `level`, and the `correlation` of each level's effect with that of the one before.
+# In time, it falls by a factor of e over half of the whole span.
 pooling_factor <- function(columns) {
   time <- if (length(columns) == 1) as_time(columns[[1]], names(columns))
   level <- combine_ranks(if (is.null(time)) columns else list(time))
@@ -51,8 +54,9 @@ pooling_factor <- function(columns) {
   list(name = paste(names(columns), collapse = ":"), level = level, correlation = correlation)
 }
 
-# A column as numbers, if its neighbouring values are alike: dates, ordered factors, years, text such
-# as "2023-10" or "2019/2020", and numbers whose name is a unit of time. Other numbers may be codes.
+# A column as numbers, if its neighbouring values are alike: dates, ordered factors, years, text
+# such as "2023-10" or "2019/2020", and numbers whose name is a unit of time. Other numbers may be
+# codes.
 as_time <- function(x, name) {
   if (inherits(x, c("Date", "POSIXt")) || is.ordered(x)) {
     return(as.numeric(xtfrm(x)))
@@ -61,7 +65,8 @@ as_time <- function(x, name) {
     is_timely <- grepl("year|month|week|day|quarter|period|wave|time|date|^age|^t$", tolower(name))
     return(if (is_timely || all(x >= 1800 & x <= 2200)) as.numeric(x))
   }
-  parts <- regmatches(as.character(x), regexec("^((?:18|19|20|21)[0-9]{2})(?:[-/ ]?(Q?)([0-9]{1,4}))?(?:[-/]([0-9]{1,2}))?$", as.character(x), perl = TRUE))
+  parts <- regmatches(as.character(x),
+                      regexec("^((?:18|19|20|21)[0-9]{2})(?:[-/ ]?(Q?)([0-9]{1,4}))?(?:[-/]([0-9]{1,2}))?$", as.character(x), perl = TRUE))
   if (all(lengths(parts) > 0)) {
     parts <- do.call(rbind, parts)
     number <- function(j) as.numeric(replace(parts[, j], !nzchar(parts[, j]), "0"))
@@ -95,6 +100,7 @@ pooling_text <- function(average) {
   if (!is.null(pooling)) {
     paste0("The strata's coefficients were partly pooled, with estimated spreads",
            if (length(pooling$factors) > 0) " and effects of ",
-           if (length(pooling$factors) > 0) enumerate(vapply(pooling$factors, factor_label, "")), ".")
+           if (length(pooling$factors) > 0) enumerate(vapply(pooling$factors, factor_label, "")),
+           ".")
   }
 }

@@ -3,11 +3,12 @@
 default_prior <- list(rate_mean = -1.5, rate_sd = 3, interaction_sd = c(0.25, 0.5, 1, 2),
                       triple_odds = 0.3, other_sd = 1.5)
 
-# People are alike with the probability `alike`, and the rest is spread evenly over the other forms up to
-# the variance `most`. inst/studies/allowance.R chooses both.
+# People are alike with the probability `alike`, and the rest is spread evenly over the other forms
+# up to the variance `most`. inst/studies/allowance.R chooses both.
 default_heterogeneity <- list(alike = 1 / 4, most = 2)
 
-default_forms <- function(family, alike = default_heterogeneity$alike, most = default_heterogeneity$most) {
+default_forms <- function(family, alike = default_heterogeneity$alike,
+                          most = default_heterogeneity$most) {
   variances <- 2^(-3:log2(most))
   forms <- if (family == "markov") {
     list(gamma = variances, lognormal = c(0.13, 0.35, 0.9))
@@ -15,7 +16,8 @@ default_forms <- function(family, alike = default_heterogeneity$alike, most = de
     list(darroch = variances)
   }
   others <- sum(lengths(forms))
-  data.frame(form = c("none", rep(names(forms), lengths(forms))), variance = c(0, unlist(forms, use.names = FALSE)),
+  data.frame(form = c("none", rep(names(forms), lengths(forms))),
+             variance = c(0, unlist(forms, use.names = FALSE)),
              weight = c(alike, rep((1 - alike) / others, others)))
 }
 

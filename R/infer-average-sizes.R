@@ -47,24 +47,33 @@ drawn_sizes.ctmcmse_average <- function(x, by, call, ..., allowance = x$allowanc
   c(drawn, list(observed = sum_sets(seen, grouping$sets)[, 1]))
 }
 
-# With outside evidence, `rows` are the draws that were chosen, and `unweighed` the totals without it.
+# With outside evidence, `rows` are the draws that were chosen, and `unweighed` the totals without
+# it.
 posterior_sizes <- function(average, seen, allowance, grouping, is_by_stratum) {
   listed <- matrix(rep(seen, each = nrow(average$draws$hidden)), ncol = length(seen))
   if (!is.null(average$draws$unrecorded)) {
     listed <- round(listed + average$draws$unrecorded)
   }
-  convergence <- if (is_by_stratum) average$convergence else group_convergence(average, grouping$sets)
+  convergence <-
+    if (is_by_stratum) average$convergence else group_convergence(average, grouping$sets)
   if (is.null(average$plan$evidence)) {
     drawn <- new_draws(listed + allowed_hidden(average, allowance, grouping), grouping, chains)
   } else {
     chosen <- chosen_by_evidence(average, allowance, grouping, rowSums(listed))
     listed <- listed[chosen$rows, , drop = FALSE]
-    drawn <- c(new_draws(listed + chosen$hidden, grouping, chains), list(rows = chosen$rows, unweighed = chosen$totals))
+    drawn <- c(new_draws(listed + chosen$hidden, grouping, chains),
+               list(rows = chosen$rows, unweighed = chosen$totals))
     weighed <- convergence_of(drawn$sizes, chains)
-    weighed[-1] <- lapply(weighed[-1], pmin, 1 / sum(proportions(tabulate(chosen$rows))^2), na.rm = TRUE)
-    convergence <- data.frame(Map(function(worse, a, b) worse(a, b, na.rm = TRUE), list(rhat = pmax, ess_bulk = pmin, ess_tail = pmin), convergence, weighed))
+    weighed[-1] <- lapply(weighed[-1], pmin, 1 / sum(proportions(tabulate(chosen$rows))^2),
+                          na.rm = TRUE)
+    convergence <- data.frame(Map(function(worse, a,
+                                           b) worse(a, b, na.rm = TRUE),
+                                  list(rhat = pmax, ess_bulk = pmin, ess_tail = pmin), convergence,
+                                  weighed))
   }
-  c(drawn, list(convergence = convergence, listed = if (!is.null(average$draws$unrecorded)) sum_columns(listed, grouping$sets)))
+  c(drawn,
+    list(convergence = convergence,
+         listed = if (!is.null(average$draws$unrecorded)) sum_columns(listed, grouping$sets)))
 }
 
 # The unit of each entry of the table, or of the people with covariates.
@@ -90,5 +99,6 @@ is_unsettled <- function(convergence) {
   if (is.null(convergence)) {
     return(FALSE)
   }
-  (convergence$rhat > 1.05 | pmin(convergence$ess_bulk, convergence$ess_tail, na.rm = TRUE) < 200) %in% TRUE
+  (convergence$rhat > 1.05 | pmin(convergence$ess_bulk, convergence$ess_tail,
+                                  na.rm = TRUE) < 200) %in% TRUE
 }

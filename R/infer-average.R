@@ -10,39 +10,39 @@
 #'
 #' @section The allowance:
 #' Every model takes some dependence among all the lists to be absent, and no table can test that.
-#' The allowance is an error in the log of the number on no list, which stands for it. On real tables
-#' the models nearly always hide too few, and now and then far too few. So the `"calibrated"` error is
-#' skewed: it raises the median, and the upper limit more. All strata share it, so it does not average
-#' out of a total, and each has a smaller error of its own, which widens their ratios.
+#' The allowance is an error in the log of the number on no list, which stands for it. On real
+#' tables the models nearly always hide too few, and now and then far too few. So the `"calibrated"`
+#' error is skewed: it raises the median, and the upper limit more. All strata share it, so it does
+#' not average out of a total, and each has a smaller error of its own, which widens their ratios.
 #'
-#' A number is instead the standard deviation of one normal error of mean 0. Use 0 where you know the
-#' model to be right, as in a simulation.
+#' A number is instead the standard deviation of one normal error of mean 0. Use 0 where you know
+#' the model to be right, as in a simulation.
 #'
-#' The calibration is on real tables in which the people on one list were taken as the population, and
-#' estimated from the other lists. **People who are on a list need not resemble those on none**, who
-#' may be harder still to find. People whom no list could ever record are beyond any method.
+#' The calibration is on real tables in which the people on one list were taken as the population,
+#' and estimated from the other lists. **People who are on a list need not resemble those on none**,
+#' who may be harder still to find. People whom no list could ever record are beyond any method.
 #' [holdout_check()] runs the same test on your own data.
 #'
 #' @section Strata:
 #' What the fit's `common` does not share is partly pooled: each stratum's coefficients are normal
-#' about common ones, with spreads that are estimated. Each variable of `by`, or of the formula `pool`,
-#' has effects on the main effects too, so a region borrows from its other years and a year from its
-#' other regions. Sizes are never pooled, so a real peak survives.
+#' about common ones, with spreads that are estimated. Each variable of `by`, or of the formula
+#' `pool`, has effects on the main effects too, so a region borrows from its other years and a year
+#' from its other regions. Sizes are never pooled, so a real peak survives.
 #'
 #' * Effects are more alike for nearer times. Times are dates, ordered factors, years, text such as
 #'   `"2023-10"`, and numbers with a name such as `month` or `age`.
-#' * The form of heterogeneity and any triples are common to all strata. With more than 50 strata, only
-#'   the 50 largest have pairs of their own.
+#' * The form of heterogeneity and any triples are common to all strata. With more than 50 strata,
+#'   only the 50 largest have pairs of their own.
 #' * A combination in which nobody was seen is not a stratum. It has no estimate, no total includes
 #'   it, and the output says how many there are.
 #'
-#' With `pool = FALSE` and `common = "none"`, each stratum is averaged alone. The total of many small
-#' ones is then too high.
+#' With `pool = FALSE` and `common = "none"`, each stratum is averaged alone. The total of many
+#' small ones is then too high.
 #'
 #' @section Outside evidence:
 #' `prior$size = c(lower, upper)` replaces \eqn{1 / N} by a lognormal with those central 95% limits,
-#' and `prior$most` is a ceiling. Both are of the total, after the allowance. They weigh the draws of
-#' the sizes; the weights of the terms, and the coefficients, stay those of the table alone.
+#' and `prior$most` is a ceiling. Both are of the total, after the allowance. They weigh the draws
+#' of the sizes; the weights of the terms, and the coefficients, stay those of the table alone.
 #'
 #' @section Priors:
 #' The size has the prior \eqn{1 / N}. Any number of pairs is as likely as any other, and the term
@@ -57,8 +57,8 @@
 #' | `size`, `most` | none | see Outside evidence |
 #' | `heterogeneity` | below | `"none"`, or a data frame of `form`, `variance` and `weight` |
 #'
-#' Covariates are centred and made uncorrelated before the priors apply, so the answer does not depend
-#' on how they are coded. The prior of a main effect is then that of a typical person.
+#' Covariates are centred and made uncorrelated before the priors apply, so the answer does not
+#' depend on how they are coded. The prior of a main effect is then that of a typical person.
 #'
 #' People are alike with probability 1/4. The rest is spread evenly over a gamma frailty of variance
 #' 1/8, 1/4, 1/2, 1 or 2, and a lognormal of variance 0.13, 0.35 or 0.9. In a log-linear model it is
@@ -69,7 +69,8 @@
 #' the exact posterior: see `vignette("methods")`. They run until they agree and are worth 400
 #' independent draws of the size, in its bulk and in its tails, and for longer where that is cheap.
 #' With more than 150 strata they stop at 230. Very slow chains stop earlier, with a warning.
-#' The result depends on the seed alone. With a [future::plan()], separate strata run on its workers.
+#' The result depends on the seed alone. With a [future::plan()], separate strata run on its
+#' workers.
 #'
 #' @section Warnings:
 #' Each of these is repeated by `print()`, [size_table()] and [methods_text()]. A size whose chains
@@ -95,7 +96,8 @@
 #'   variables that have effects of their own. See Strata.
 #' @inheritParams bootstrap_size
 #' @return A result of class `ctmcmse_average`. [population_size()] gives the median and the
-#'   interval, with any other `allowance` too, and [size_draws()] the draws. See [average_methods] for the rest.
+#'   interval, with any other `allowance` too, and [size_draws()] the draws. See [average_methods]
+#'   for the rest.
 #' @export
 #' @examples
 #' average <- average_models(ctmc_mse(count ~ ., stroke, absorbing = "death"), seed = 1)
@@ -185,8 +187,11 @@ check_sampled_gaps <- function(setup, plan, call) {
   if (is.null(gaps)) {
     return(setup)
   }
-  if (is_separate(setup, plan) && any(gaps$stratum != gaps$stratum[match(gaps$record, gaps$record)])) {
-    stop_argument("pool", "other than `FALSE` where a stratum is missing, unless the fit has `common`", call)
+  if (is_separate(setup, plan) &&
+        any(gaps$stratum != gaps$stratum[match(gaps$record, gaps$record)])) {
+    stop_argument("pool",
+                  "other than `FALSE` where a stratum is missing, unless the fit has `common`",
+                  call)
   }
   with_portions(setup, gaps$count + 1e-9)
 }

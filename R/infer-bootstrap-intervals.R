@@ -17,7 +17,8 @@ population_size.ctmcmse_bootstrap <- function(x, level = 0.95, method = NULL, ..
   skews <- if (method == "bca") accelerations(boot, sets) else numeric(length(sets))
   limits <- matrix(NA_real_, length(sets), 2)
   for (row in which(is.finite(sizes$estimate))) {
-    strata <- rowsum(t(drawn$units[, sets[[row]], drop = FALSE]), drawn$grouping$stratum[sets[[row]]])
+    strata <- rowsum(t(drawn$units[, sets[[row]], drop = FALSE]),
+                     drawn$grouping$stratum[sets[[row]]])
     draws <- stats::na.omit(drawn$sizes[, row])
     at <- tails
     if (method != "percentile") at <- shift_tails(tails, draws, sizes$estimate[row], skews[row])
@@ -27,7 +28,8 @@ population_size.ctmcmse_bootstrap <- function(x, level = 0.95, method = NULL, ..
     }
     sizes$se[row] <- draw_errors(drawn$sizes[, row, drop = FALSE])
   }
-  finish_sizes(boot$fit, drawn$grouping, sizes, pmax(limits - sizes$observed, -sizes$doubtful), method)
+  finish_sizes(boot$fit, drawn$grouping, sizes, pmax(limits - sizes$observed, -sizes$doubtful),
+               method)
 }
 
 #' @export
@@ -41,7 +43,8 @@ drawn_sizes.ctmcmse_bootstrap <- function(x, by, call, ..., partial = FALSE) { #
     setup$covariates$part <- grouping$part
     boot <- with_replicates(boot, ncol(boot$replicates$estimate), setup)
   }
-  units <- boot$replicates$parts %||% boot$replicates$estimate[seq_len(strata_count(setup)), , drop = FALSE]
+  units <- boot$replicates$parts %||%
+    boot$replicates$estimate[seq_len(strata_count(setup)), , drop = FALSE]
   new_draws(t(units), partial_sums(grouping, boot$fit, partial), 1)
 }
 
@@ -68,8 +71,10 @@ sum_limits <- function(strata, estimate, tails, limits) {
 }
 
 check_jackknife <- function(fit, method, call) {
-  if (method == "bca" && !is.null(fit$setup$covariates %||% fit$setup$incomplete %||% fit$setup$table$upper)) {
-    stop_argument("method", "\"percentile\" or \"bc\" with covariates, missing values or counts within limits", call)
+  if (method == "bca" &&
+        !is.null(fit$setup$covariates %||% fit$setup$incomplete %||% fit$setup$table$upper)) {
+    stop_argument("method",
+                  "\"percentile\" or \"bc\" with covariates, missing values or counts within limits", call)
   }
 }
 

@@ -39,7 +39,8 @@ list_completeness <- function(x, level = 0.95, by = NULL, ...) {
 # listed is estimated too. An average draws it jointly with the size, and a fit takes it as known,
 # which leaves its limits somewhat wide.
 listed_shares <- function(x, sizes, level, by = NULL) {
-  setup <- if (inherits(x, c("ctmcmse_fit", "ctmcmse_bootstrap", "ctmcmse_average"))) fit_behind(x)$setup
+  setup <-
+    if (inherits(x, c("ctmcmse_fit", "ctmcmse_bootstrap", "ctmcmse_average"))) fit_behind(x)$setup
   listed <- sizes$observed
   if (!is.null(setup$table$upper) && !is.null(x[["draws"]])) {
     drawn <- drawn_sizes(x, by, NULL)
@@ -49,5 +50,6 @@ listed_shares <- function(x, sizes, level, by = NULL) {
     grouping <- new_grouping(setup, by, NULL)
     listed <- sum_sets(rowsum(imputed_counts(x), entry_units(setup, grouping)), grouping$sets)[, 1]
   }
-  pmin(listed / cbind(replace(sizes$estimate, sizes$estimate %in% Inf, NA), sizes$upper, sizes$lower), 1)
+  pmin(listed / cbind(replace(sizes$estimate, sizes$estimate %in% Inf, NA), sizes$upper,
+                      sizes$lower), 1)
 }

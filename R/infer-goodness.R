@@ -49,7 +49,8 @@ has_small_counts <- function(fit) {
     return(TRUE)
   }
   cells <- fitted_cells(fit)
-  expected <- cells$expected[bitwAnd(cells$pattern, fit$setup$inactive[cells$stratum] %||% 0L) == 0L]
+  expected <-
+    cells$expected[bitwAnd(cells$pattern, fit$setup$inactive[cells$stratum] %||% 0L) == 0L]
   !isTRUE(min(expected) >= 1 && mean(expected < 5) <= 0.2)
 }
 

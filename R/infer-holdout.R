@@ -144,7 +144,8 @@ repeat_analysis <- function(x, fit, j) {
     x$plan$evidence <- NULL
     within$setup$terms <- x$plan$kept
     seen <- unname(rowsum(within$setup$table$count, within$setup$table$stratum)[, 1])
-    return(new_average(list(setup = within$setup, result = list(seen = seen)), x$plan, x$allowance, allowance_settings("calibrated", x)))
+    return(new_average(list(setup = within$setup, result = list(seen = seen)), x$plan, x$allowance,
+                       allowance_settings("calibrated", x)))
   }
   check_list_structure(within$setup$table, ordered_pairs(within$setup$process), NULL)
   result <- new_fit(check_capacity(within$setup, NULL), fit$call)

@@ -1,8 +1,9 @@
 #' Compare the sizes of groups
 #'
-#' Each group's size over that of a reference, from the joint draws of an average or a bootstrap. Much
-#' of the uncertainty about a size is shared by all groups, so a ratio is often far more precise than
-#' their overlapping intervals suggest. [size_draws()] gives the draws for any other contrast.
+#' Each group's size over that of a reference, from the joint draws of an average or a bootstrap.
+#' Much of the uncertainty about a size is shared by all groups, so a ratio is often far more
+#' precise than their overlapping intervals suggest. [size_draws()] gives the draws for any other
+#' contrast.
 #'
 #' @param x A result of [average_models()] or [bootstrap_size()].
 #' @param by The groups, as in [population_size()]. The default is the strata.
@@ -11,10 +12,11 @@
 #'   with the one that has those, and agrees with it in the other variables.
 #' @param level The level of the interval.
 #' @param ... For an average, another `allowance` than its own.
-#' @return A data frame with the columns that name the groups, `ratio`, its central limits `lower` and
-#'   `upper`, and `p_greater`, the share of draws in which the group is larger than its reference. The
-#'   ratio is the posterior median for an average, and that of the estimates for a bootstrap. The
-#'   figures are `NA` for a group with no reference, or if either has no finite estimate.
+#' @return A data frame with the columns that name the groups, `ratio`, its central limits `lower`
+#'   and `upper`, and `p_greater`, the share of draws in which the group is larger than its
+#'   reference. The ratio is the posterior median for an average, and that of the estimates for a
+#'   bootstrap. The figures are `NA` for a group with no reference, or if either has no finite
+#'   estimate.
 #' @export
 #' @examples
 #' model <- ctmc_model(c(a = 0.5, b = 0.4, c = 0.6))
@@ -36,7 +38,8 @@ size_ratios <- function(x, by = NULL, reference = NULL, level = 0.95, ...) {
   rows <- seq_len(nrow(groups))
   base <- reference_rows(groups, reference, call)
   ratios <- drawn$sizes[, rows, drop = FALSE] / drawn$sizes[, base, drop = FALSE]
-  figures <- cbind(t(draw_quantiles(ratios, c(0.5, (1 + c(-1, 1) * level) / 2))), colMeans(ratios > 1, na.rm = TRUE))
+  figures <- cbind(t(draw_quantiles(ratios, c(0.5, (1 + c(-1, 1) * level) / 2))),
+                   colMeans(ratios > 1, na.rm = TRUE))
   if (inherits(x, "ctmcmse_bootstrap")) {
     estimates <- population_size(x, level, by = by)$estimate
     figures[, 1] <- estimates[rows] / estimates[base]
@@ -71,9 +74,11 @@ reference_rows <- function(groups, reference, call) {
     Reduce(`&`, Map(matches, groups[names(reference)], as.list(reference)))
   }
   if (!any(is_base)) {
-    stop_argument("reference", paste("one of", name_all(group_labels(groups), "or"), "or a named list of values"), call)
+    stop_argument("reference", paste("one of", name_all(group_labels(groups), "or"),
+                                     "or a named list of values"), call)
   }
-  others <- combine_ranks(c(list(integer(nrow(groups))), groups[setdiff(names(groups), names(reference))]))
+  others <-
+    combine_ranks(c(list(integer(nrow(groups))), groups[setdiff(names(groups), names(reference))]))
   which(is_base)[match(others, others[is_base])]
 }
 
@@ -81,7 +86,8 @@ report_ratios <- function(groups, base, status) {
   labels <- group_labels(groups)
   if (anyNA(base)) {
     inform_ctmcmse("no_reference", paste0(
-      "Nobody was seen in the reference of ", name_all(labels[is.na(base)]), ", so there is no ratio."
+      "Nobody was seen in the reference of ", name_all(labels[is.na(base)]),
+      ", so there is no ratio."
     ))
   }
   unsettled <- status[seq_along(labels)] %in% "unsettled"

@@ -18,7 +18,8 @@ carry_search <- function(old, new) {
   }
   essence <- function(setup) {
     setup <- evenly_shared(setup)
-    list(setup[c("family", "table", "process", "terms", "common", "fixed_terms", "fixed_values")], setup$inactive,
+    list(setup[c("family", "table", "process", "terms", "common", "fixed_terms", "fixed_values")],
+         setup$inactive,
          setup$covariates$x)
   }
   new$lost_search <- old$lost_search

@@ -91,7 +91,8 @@ fit_intervals <- c("profile", "log", "hessian", "lognormal")
 
 # The kinds of interval that a fit has, its default first.
 intervals_of <- function(fit) {
-  if (is.null(fit$setup$covariates %||% fit$setup$incomplete)) fit_intervals else rev(fit_intervals[-1])
+  if (is.null(fit$setup$covariates %||%
+                fit$setup$incomplete)) fit_intervals else rev(fit_intervals[-1])
 }
 
 fit_sizes <- function(fit, level, method = NULL, by = NULL, partial = FALSE,

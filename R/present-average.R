@@ -26,9 +26,9 @@
 #' @return `summary()` returns a list:
 #'   * the data frames `size` and `without_allowance`, and the `mcse` of the total's estimate and
 #'     limits.
-#'   * `diagnostics`, with a row for each size: the rank-normalised `rhat`, and the effective numbers
-#'     of draws `ess_bulk` and `ess_tail` (Vehtari et al. 2021). They are of the size without the
-#'     allowance, whose independent noise would flatter them.
+#'   * `diagnostics`, with a row for each size: the rank-normalised `rhat`, and the effective
+#'     numbers of draws `ess_bulk` and `ess_tail` (Vehtari et al. 2021). They are of the size
+#'     without the allowance, whose independent noise would flatter them.
 #'   * `p_value`, the share of tables drawn from the posterior that lie as far from it as yours.
 #'   * the weights of `terms`, `models`, `heterogeneity` and `scales`. `models` has up to 100, each
 #'     with its typical size. Strata that were averaged separately have their own rows.
@@ -60,15 +60,17 @@ average_notes <- function(average) {
   setup <- average$fit$setup
   setup$terms <- average$plan$kept
   c(
-    paste0(setup_title(setup), "."),
+    paste0(setup_title(setup, average$plan), "."),
     if (!is.null(average$draws)) {
       c(paste0("There are ", count_of(nrow(average$draws$hidden), "draw"), "."),
         convergence_text(average$evidence$convergence %||% average$convergence))
     },
     pooling_text(average),
-    if (!is.null(average$plan$evidence)) paste0("The prior of the size is ", evidence_text(average$plan$evidence), "."),
+    if (!is.null(average$plan$evidence)) paste0("The prior of the size is ",
+                                                evidence_text(average$plan$evidence), "."),
     if (average$allowance != 0) {
-      paste0("The interval includes ", allowance_text(average), " for dependence that the table cannot show.")
+      paste0("The interval includes ", allowance_text(average),
+             " for dependence that the table cannot show.")
     },
     moved_median_text(average)
   )
@@ -104,7 +106,8 @@ summary.ctmcmse_average <- function(object, level = 0.95, ...) {
          diagnostics = diagnostics, p_value = average$check$p_value,
          pooling = pooling_spreads(average, level)),
     lapply(rlang::set_names(c(weight_tables, "scales")), average_weights, average = average),
-    list(notes = c(paste(c(average_notes(average), error_note(errors), check_note(average$check)), collapse = " "),
+    list(notes = c(paste(c(average_notes(average), error_note(errors), check_note(average$check)),
+                         collapse = " "),
                    result_cautions(average)))
   ), "summary.ctmcmse_average")
 }

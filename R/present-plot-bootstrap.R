@@ -2,7 +2,8 @@
 
 #' @rdname plot_results
 #' @export
-plot.ctmcmse_bootstrap <- function(x, level = 0.95, method = NULL, stratum = NULL, ..., type = "size", by = NULL) {
+plot.ctmcmse_bootstrap <- function(x, level = 0.95, method = NULL, stratum = NULL, ...,
+                                   type = "size", by = NULL) {
   check_dots(...)
   check_ggplot()
   if (check_choice(type, c("size", "trend"), "type") == "trend") {

@@ -16,16 +16,24 @@ plot_trend <- function(x, by, level, call, ...) {
   alone <- table[!table$run %in% table$run[duplicated(table$run)], ]
   main <- plot_colours[["main"]]
   ggplot2::ggplot(table, ggplot2::aes(.data$along, group = .data$run)) +
-    ggplot2::geom_ribbon(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), fill = main, alpha = 0.2, na.rm = TRUE) +
-    ggplot2::geom_linerange(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), alone, colour = main, alpha = 0.3, linewidth = 1, na.rm = TRUE) +
-    ggplot2::geom_line(ggplot2::aes(y = .data$estimate), table[!table$run %in% alone$run, ], colour = main, na.rm = TRUE) +
-    ggplot2::geom_point(ggplot2::aes(y = .data$estimate), alone, colour = main, size = 0.7, na.rm = TRUE) +
-    ggplot2::geom_point(ggplot2::aes(y = .data$observed), colour = plot_colours[["accent"]], size = if (panels > 9) 0.4 else 1.3) +
-    ggplot2::scale_y_continuous(limits = c(0, NA), labels = axis_numbers, n.breaks = if (panels > 9) 3) +
+    ggplot2::geom_ribbon(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), fill = main,
+                         alpha = 0.2, na.rm = TRUE) +
+    ggplot2::geom_linerange(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), alone,
+                            colour = main, alpha = 0.3, linewidth = 1, na.rm = TRUE) +
+    ggplot2::geom_line(ggplot2::aes(y = .data$estimate), table[!table$run %in% alone$run, ],
+                       colour = main, na.rm = TRUE) +
+    ggplot2::geom_point(ggplot2::aes(y = .data$estimate), alone, colour = main, size = 0.7,
+                        na.rm = TRUE) +
+    ggplot2::geom_point(ggplot2::aes(y = .data$observed), colour = plot_colours[["accent"]],
+                        size = if (panels > 9) 0.4 else 1.3) +
+    ggplot2::scale_y_continuous(limits = c(0, NA), labels = axis_numbers,
+                                n.breaks = if (panels > 9) 3) +
     trend_axis(table$along, panels) +
-    (if (length(groups) > 1) ggplot2::facet_wrap("panel", scales = "free_y", labeller = ggplot2::label_wrap_gen(24))) +
+    (if (length(groups) > 1) ggplot2::facet_wrap("panel", scales = "free_y",
+                                                 labeller = ggplot2::label_wrap_gen(24))) +
     plot_finish(c(
-      paste0("The line is the estimate, the band its ", interval_phrase(cbind(sizes, level = level)),
+      paste0("The line is the estimate, the band its ",
+             interval_phrase(cbind(sizes, level = level)),
              ", and the orange points the numbers seen."),
       if (panels > 1) "Each panel has its own scale.",
       if (max(table$run) > panels) "A gap is where nobody was seen, and there is no estimate.",
@@ -60,7 +68,8 @@ trend_axis <- function(along, panels) {
   if (is.numeric(along)) {
     ticks <- pretty(along, most - 1)
     ticks <- ticks[ticks == round(ticks) | any(along != round(along))]
-    return(ggplot2::scale_x_continuous(breaks = ticks, guide = ggplot2::guide_axis(check.overlap = TRUE)))
+    return(ggplot2::scale_x_continuous(breaks = ticks,
+                                       guide = ggplot2::guide_axis(check.overlap = TRUE)))
   }
   ggplot2::scale_x_discrete(breaks = function(x) x[seq(1, length(x), ceiling(length(x) / most))])
 }

@@ -1,10 +1,10 @@
 # Covariates: from the user's formulas to terms, and to the design that the core takes.
 #
 # A setup's `covariates` has a row of `x` and of `data` for each distinct kind of person, sorted by
-# `stratum`, and an entry (`row`, `pattern`, `count`, any `upper`) for each cell that such people are in. The
-# core works with the columns of `x` less their `centre`, over their `scale`. Each row's `part` says
-# which of its stratum's sizes it adds to. `models` rebuild the user's columns for new data. If
-# there is a `shear`, `x` is those columns times that matrix.
+# `stratum`, and an entry (`row`, `pattern`, `count`, any `upper`) for each cell that such people
+# are in. The core works with the columns of `x` less their `centre`, over their `scale`. Each row's
+# `part` says which of its stratum's sizes it adds to. `models` rebuild the user's columns for new
+# data. If there is a `shear`, `x` is those columns times that matrix.
 
 # As in src/rust/src/terms.rs. The mask is 0 for one coefficient on all lists.
 covariate_code <- function(mask, column) as.integer(-(2^20 * column + mask))
@@ -118,7 +118,8 @@ distinct_people <- function(people, data, x) {
     row = cumsum(new_row)[new_entry], pattern = people$pattern[order[new_entry]],
     count = diff(c(0, cumsum(people$count[order])[c(new_entry[-1], TRUE)]))
   )
-  entries$upper <- if (!is.null(people$upper)) unname(rowsum(people$upper[order], cumsum(new_entry))[, 1])
+  entries$upper <-
+    if (!is.null(people$upper)) unname(rowsum(people$upper[order], cumsum(new_entry))[, 1])
   entries$of_people <- if (isTRUE(people$is_traced)) cumsum(new_entry)[order(order)]
   entries
 }

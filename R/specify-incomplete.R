@@ -1,14 +1,15 @@
 # People whose stratum or factor is missing at random.
 #
-# A *record* is those of them who agree in their lists and in all that is known. It has a *portion* in
-# each kind of person that it may be, and the setup's counts include the portions. `incomplete` gives
-# each portion's `record`, `entry`, `count`, `stratum`, `row` within that and `pattern`; each entry's
-# `known` count; the `totals` and `patterns` of the records; and how many people lack each variable.
+# A *record* is those of them who agree in their lists and in all that is known. It has a *portion*
+# in each kind of person that it may be, and the setup's counts include the portions. `incomplete`
+# gives each portion's `record`, `entry`, `count`, `stratum`, `row` within that and `pattern`; each
+# entry's `known` count; the `totals` and `patterns` of the records; and how many people lack each
+# variable.
 
 most_portions <- 4000
 
-# The `table` with complete strata and covariates, in which the portions have no people yet, and what
-# `add_incomplete()` needs. NULL if nothing is missing.
+# The `table` with complete strata and covariates, in which the portions have no people yet, and
+# what `add_incomplete()` needs. NULL if nothing is missing.
 split_incomplete <- function(table, likelihood, call) {
   rows <- table$people %||% table
   values <- c(lapply(table$strata, `[`, rows$stratum), lapply(rows$data, `[`, rows$row))
@@ -35,7 +36,8 @@ split_incomplete <- function(table, likelihood, call) {
   stratum <- match(rows$stratum[source], strata)
   entry <- combine_ranks(list(stratum, pattern))
   first <- match(seq_len(max(entry)), entry)
-  table[c("pattern", "count", "stratum")] <- list(pattern[first], unname(rowsum(count, entry)[, 1]), stratum[first])
+  table[c("pattern", "count", "stratum")] <- list(pattern[first], unname(rowsum(count, entry)[, 1]),
+                                                  stratum[first])
   table["strata"] <- list(if (!is.null(table$strata)) droplevels(take_rows(table$strata, strata)))
   table$people[c("row", "pattern", "count", "stratum", "is_traced")] <-
     if (!is.null(table$people)) list(rows$row[source], pattern, count, stratum, TRUE)
@@ -75,7 +77,8 @@ check_candidates <- function(candidates, values, firsts, call) {
   }
 }
 
-# Nobody is put where one of their lists is inactive, unless there is nowhere else, which is an error.
+# Nobody is put where one of their lists is inactive, unless there is nowhere else, which is an
+# error.
 add_incomplete <- function(setup, gaps, call) {
   if (is.null(gaps)) {
     return(setup)
@@ -90,13 +93,15 @@ add_incomplete <- function(setup, gaps, call) {
   is_open <- bitwAnd(portions$pattern, setup$inactive[portions$stratum] %||% 0L) == 0L
   is_open <- is_open | !portions$record %in% portions$record[is_open]
   portions <- lapply(portions, `[`, which(is_open)[order(entry[is_open])])
-  setup$incomplete <- c(portions, list(known = entries$count), gaps[c("totals", "patterns", "lacking")])
+  setup$incomplete <- c(portions, list(known = entries$count),
+                        gaps[c("totals", "patterns", "lacking")])
   evenly_shared(setup)
 }
 
 # The setup with counts that depend on the data alone, and not on any fit.
 evenly_shared <- function(setup) {
-  if (is.null(setup$incomplete)) setup else with_portions(setup, rep(1, length(setup$incomplete$record)))
+  if (is.null(setup$incomplete)) setup else with_portions(setup,
+                                                          rep(1, length(setup$incomplete$record)))
 }
 
 # Shares each record out in proportion to the `weights` of its portions.
@@ -104,11 +109,13 @@ with_portions <- function(setup, weights) {
   gaps <- setup$incomplete
   count <- gaps$totals[gaps$record] * weights / rowsum(weights, gaps$record)[gaps$record]
   setup$incomplete$count <- count
-  total <- gaps$known + unname(rowsum(c(count, 0 * gaps$known), c(gaps$entry, seq_along(gaps$known)))[, 1])
+  total <- gaps$known +
+    unname(rowsum(c(count, 0 * gaps$known), c(gaps$entry, seq_along(gaps$known)))[, 1])
   people <- setup$covariates
   if (!is.null(people)) {
     setup$covariates$count <- total
-    total <- unname(rowsum(total, combine_ranks(list(people$stratum[people$row], people$pattern)))[, 1])
+    total <-
+      unname(rowsum(total, combine_ranks(list(people$stratum[people$row], people$pattern)))[, 1])
   }
   setup$table$count <- total
   setup

@@ -32,8 +32,8 @@ check_suggested <- function(package, purpose, call = rlang::caller_env()) {
   }
 }
 
-# Cautions are lists of what a reader must be told, and join with `c()`. Each has a `cause`, which is
-# the class of its warning, and a few sentences of `text`.
+# Cautions are lists of what a reader must be told, and join with `c()`. Each has a `cause`, which
+# is the class of its warning, and a few sentences of `text`.
 new_caution <- function(cause, text) {
   list(list(cause = cause, text = text))
 }

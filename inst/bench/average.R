@@ -8,7 +8,8 @@ average_tables <- function() {
     if (!is.null(table)) table[colSums(table) > 0]
   }
   names <- c("philippines_quezon", "lesions_9", "stakes", "cottontails")
-  Filter(Negate(is.null), c(list(stroke = ctmcmse::stroke), lapply(stats::setNames(nm = names), counted)))
+  Filter(Negate(is.null),
+         c(list(stroke = ctmcmse::stroke), lapply(stats::setNames(nm = names), counted)))
 }
 
 average_job <- function(name, seed = 1) {
@@ -30,7 +31,8 @@ lcmcr_cost <- function(table) {
     LCMCR::lcmCR_PostSampl(sampler, 2500, 250, 100, output = FALSE)
   }
   time <- system.time(utils::capture.output(draws <- unlist(lapply(1:4, chain))))
-  c(seconds = time[["user.self"]], effective = min(ctmcmse:::convergence_of(draws, 4L)[-1], na.rm = TRUE))
+  c(seconds = time[["user.self"]],
+    effective = min(ctmcmse:::convergence_of(draws, 4L)[-1], na.rm = TRUE))
 }
 
 bench_average <- function() {
@@ -41,7 +43,8 @@ bench_average <- function() {
     data.frame(table = name, time = show_seconds(ours$processor), peak_mib = round(ours$memory),
                effective = round(ours$value), lcmcr = show_seconds(theirs[["seconds"]]),
                its_effective = round(theirs[["effective"]]),
-               ratio = signif(ours$value / ours$processor / (theirs[["effective"]] / theirs[["seconds"]]), 2))
+               ratio = signif(ours$value / ours$processor /
+                                (theirs[["effective"]] / theirs[["seconds"]]), 2))
   }, names(tables), tables))
 }
 
@@ -58,12 +61,14 @@ bench_pooling <- function() {
     unlist(utils::tail(population_size(average), 1)[c("estimate", "se", "lower", "upper")])
   }))
   costs <- lapply(c("100 strata" = 100, "1,000 strata" = 1000), function(strata) {
-    areas <- Map(cbind, stats::simulate(model, strata, size = 150, seed = 1), area = seq_len(strata))
+    areas <- Map(cbind, stats::simulate(model, strata, size = 150, seed = 1),
+                 area = seq_len(strata))
     in_new_process(job, do.call(rbind, areas))
   })
   colombia <- published_table("colombia_by_department_year", columns = 9)
   costs$Colombia <- if (!is.null(colombia)) in_new_process(colombian_job, colombia)
   do.call(rbind, Map(function(name, cost) {
-    data.frame(job = name, time = show_seconds(cost$processor), peak_mib = round(cost$memory), t(round(cost$value)))
+    data.frame(job = name, time = show_seconds(cost$processor), peak_mib = round(cost$memory),
+               t(round(cost$value)))
   }, names(costs), costs))
 }

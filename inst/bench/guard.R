@@ -1,5 +1,5 @@
-# A guard against slowing down: jobs beside the last release, in the library named by CTMCMSE_BASELINE.
-# `make bench` installs that. Times are of the processor, on one thread.
+# A guard against slowing down: jobs beside the last release, in the library named by
+# CTMCMSE_BASELINE. `make bench` installs that. Times are of the processor, on one thread.
 
 beside_release <- function(name, job, data) {
   baseline <- Sys.getenv("CTMCMSE_BASELINE")
@@ -10,13 +10,15 @@ beside_release <- function(name, job, data) {
   }
   shown <- function(value) paste(signif(value, 4), collapse = " ")
   data.frame(job = name, time = show_seconds(ours$processor), peak_mib = round(ours$memory),
-             release = show_seconds(theirs$processor), ratio = signif(theirs$processor / ours$processor, 3),
+             release = show_seconds(theirs$processor),
+             ratio = signif(theirs$processor / ours$processor, 3),
              result = shown(ours$value), release_result = shown(theirs$value))
 }
 
 # The result is the size and its limits, and then the Monte Carlo error that each states.
 guard_average <- function(name, data) {
-  job <- bquote(with(summary(.(average_job(name))), c(unlist(size[c("estimate", "lower", "upper")]), mcse)))
+  job <- bquote(with(summary(.(average_job(name))),
+                     c(unlist(size[c("estimate", "lower", "upper")]), mcse)))
   beside_release(paste("Average,", name), job, data)
 }
 
@@ -27,7 +29,8 @@ bench_guard <- function() {
   # The errors here are the spread over seeds.
   seeds <- bquote({
     sizes <- sapply(1:20, function(seed) {
-      unlist(population_size(.(average_job("stroke", quote(seed))))[c("estimate", "lower", "upper")])
+      unlist(population_size(.(average_job("stroke",
+                                           quote(seed))))[c("estimate", "lower", "upper")])
     })
     c(rowMeans(sizes), apply(sizes, 1, stats::sd))
   })
@@ -37,7 +40,9 @@ bench_guard <- function() {
     beside_release("5 exhaustive searches, stroke", search, tables$stroke),
     beside_release("20 averages, stroke", seeds, tables$stroke),
     if (!is.null(quezon)) {
-      rbind(beside_release("10 forward searches, Quezon", quote(sum(replicate(10, AIC(select_model(ctmc_mse(count ~ ., data)))))), quezon),
+      rbind(beside_release("10 forward searches, Quezon",
+                           quote(sum(replicate(10, AIC(select_model(ctmc_mse(count ~ ., data)))))),
+                           quezon),
             guard_average("philippines_quezon", quezon))
     }
   )

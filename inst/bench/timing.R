@@ -30,7 +30,8 @@ in_new_process <- function(job, data, threads = 1, library = NULL) {
     options(ctmcmse.threads = threads)
     before <- peak_memory()
     time <- system.time(value <- eval(job, list(data = data), globalenv()))
-    list(seconds = time[["elapsed"]], processor = sum(time[1:2]), memory = peak_memory(), before = before,
+    list(seconds = time[["elapsed"]], processor = sum(time[1:2]), memory = peak_memory(),
+         before = before,
          value = if (is.numeric(value)) value)
   }
   environment(measure) <- globalenv()
@@ -79,7 +80,9 @@ published_table <- function(name, columns = NULL) {
   if (file.exists(path)) {
     table <- utils::read.csv(path)
     table <- table[seq_len(if (is.null(columns)) match("count", names(table)) else columns)]
-    return(if ("count" %in% names(table)) table else stats::aggregate(list(count = rep(1, nrow(table))), table, sum))
+    return(if ("count" %in%
+                 names(table)) table else stats::aggregate(list(count = rep(1, nrow(table))), table,
+                                                           sum))
   }
   name <- unname(c(uk_slavery_5 = "UKdat_5", uk_slavery_6 = "UKdat",
                    new_orleans_8 = "NewOrl")[name])

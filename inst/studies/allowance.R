@@ -1,46 +1,55 @@
 # The choice of the default heterogeneity and of the calibrated allowance, on the real tables whose
-# size is known. Of the settings whose coverage reaches 96%, the rule takes that with the least score,
-# both as means over sources. The spare point is for what choosing costs. The test applies the rule
-# with each source left out, and uses the result on that source.
+# size is known. For each prior, the allowance is the one under which the true numbers hidden are
+# likeliest. The prior is then the one whose intervals have the least score. Both are means over
+# sources. The test applies that rule with each source left out, and uses the result on that source.
 
 priors <- expand.grid(alike = c(1 / 2, 1 / 4), most = c(1, 2, 4))
-allowances <- expand.grid(mean = -4:0 / 10, sd = 0.1, tail = 4:12 / 20)
-settings <- merge(priors, allowances)
+allowances <- expand.grid(mean = -3:0 / 10, sd = 0.1, tail = 6:12 / 20)
+settings <- merge(allowances, priors)
 levels <- c(0.95, 0.8, 0.5)
 
 # One run has every form, and its draws are weighed again for each prior.
 all_forms <- ctmcmse:::default_forms("markov", 1 / 4, max(priors$most))
 
+# The density of a normal plus an exponential, at the log of the true number over each expected one.
+# The count's own Poisson error widens the normal.
+log_likelihood <- function(hidden, expected, mean, sd, tail) {
+  z <- digamma(hidden) - log(expected) - mean
+  sd <- sqrt(sd^2 + trigamma(hidden))
+  log(base::mean(exp((sd / tail)^2 / 2 - z / tail +
+                       stats::pnorm(z / sd - sd / tail, log.p = TRUE)) / tail))
+}
+
 rows <- each_item(holdout_sets(), function(set) {
-  average <- average_models(ctmc_mse(count ~ ., set$table, set$absorbing), seed = 1, steps = 2500,
+  average <- average_models(ctmc_mse(count ~ ., set$table, set$absorbing), seed = 1, steps = 1500,
                             prior = list(heterogeneity = all_forms))
   form <- average$posteriors[[1]]$form
-  sizes <- unlist(lapply(seq_len(nrow(priors)), function(i) {
+  seen <- nobs(average)
+  ends <- do.call(rbind, lapply(seq_len(nrow(priors)), function(i) {
     forms <- ctmcmse:::default_forms("markov", priors$alike[i], priors$most[i])
-    weights <- merge(cbind(all_forms, place = seq_len(nrow(all_forms))), forms, c("form", "variance"))
-    weights <- (weights$weight.y / weights$weight.x)[match(form, weights$place)]
-    chosen <- sample.int(length(form), 8000, TRUE, replace(weights, is.na(weights), 1e-12))
-    expected <- average$draws$expected[chosen]
+    weights <- forms$weight[match(do.call(paste, all_forms[1:2]), do.call(paste, forms[1:2]))]
+    weights <- replace(weights, is.na(weights), 1e-12) / all_forms$weight
+    expected <- average$draws$expected[sample.int(length(form), 5000, TRUE, weights[form])]
     normal <- stats::qnorm(ctmcmse:::even_shares(expected, (sqrt(5) - 1) / 2))
     exponential <- stats::qexp(ctmcmse:::even_shares(expected, sqrt(2) - 1))
-    Map(function(mean, sd, tail) {
+    t(mapply(function(mean, sd, tail) {
       hidden <- ctmcmse:::draw_poisson(expected * exp(mean + sd * normal + tail * exponential))
-      nobs(average) + stats::quantile(hidden, c(0.5, (1 - levels) / 2, (1 + levels) / 2))
-    }, allowances$mean, allowances$sd, allowances$tail)
-  }), recursive = FALSE)
-  ends <- do.call(rbind, sizes)[order(rep(seq_len(nrow(allowances)), nrow(priors))), ]
+      c(seen + stats::quantile(hidden, c(0.5, (1 - levels) / 2, (1 + levels) / 2), names = FALSE),
+        log_likelihood(set$size - seen, expected, mean, sd, tail))
+    }, allowances$mean, allowances$sd, allowances$tail))
+  }))
   intervals <- data.frame(estimate = ends[, 1], lower = ends[, 2], upper = ends[, 5])
-  judged <- judge_set(set, stats::setNames(split(intervals, seq_len(nrow(ends))), seq_len(nrow(ends))))
   covers <- function(j) ends[, 1 + j] <= set$size & set$size <= ends[, 4 + j]
-  data.frame(judged, intervals, seen = nobs(average), size = set$size, covered_80 = covers(2),
-             covered_50 = covers(3), row.names = NULL)
+  data.frame(with_source(set, judge_rows(set$size, intervals, seq_len(nrow(ends)))), intervals,
+             size = set$size, covered_80 = covers(2), covered_50 = covers(3),
+             log_likelihood = ends[, 8])
 })
-rows$method <- as.integer(rows$method)
 
 choose <- function(rows) {
   by_source <- function(name) colMeans(tapply(rows[[name]], rows[c("source", "method")], mean))
-  coverage <- by_source("covered")
-  which.min(ifelse(coverage >= min(0.96, max(coverage)), by_source("score"), Inf))
+  heights <- matrix(by_source("log_likelihood"), nrow(allowances))
+  likeliest <- apply(heights, 2, which.max) + (seq_len(nrow(priors)) - 1) * nrow(allowances)
+  likeliest[which.min(by_source("score")[likeliest])]
 }
 
 left_out <- do.call(rbind, lapply(unique(rows$source), function(source) {

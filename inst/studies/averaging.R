@@ -1,5 +1,5 @@
-# The average with and without its allowance, beside the bootstrap of a search, on tables simulated from
-# eight families of population and from the paper's seven scenarios.
+# The average with and without its allowance, beside the bootstrap of a search, on tables simulated
+# from eight families of population and from the paper's seven scenarios.
 
 each_family <- 120
 replicates <- 200

@@ -1,12 +1,14 @@
-# Simulation-based calibration (Talts et al. 2018). Where the truth is drawn from the prior, its rank
-# among the draws of an exact posterior is uniform. The prior 1 / N is taken over a wide range, and only
-# tables of moderate size are kept, which depends on the data alone and so leaves the ranks uniform.
+# Simulation-based calibration (Talts et al. 2018). Where the truth is drawn from the prior, its
+# rank among the draws of an exact posterior is uniform. The prior 1 / N is taken over a wide range,
+# and only tables of moderate size are kept, which depends on the data alone and so leaves the ranks
+# uniform.
 
 tables <- 400
 lists <- c("a", "b", "c", "d")
 pairs <- utils::combn(lists, 2, paste, collapse = ":")
 prior <- list(rate_mean = -1.2, rate_sd = 0.6, interaction_sd = c(0.4, 0.8), other_sd = 0.3)
-frailties <- data.frame(form = c("none", "gamma", "gamma", "lognormal"), variance = c(0, 0.5, 2, 0.9),
+frailties <- data.frame(form = c("none", "gamma", "gamma", "lognormal"),
+                        variance = c(0, 0.5, 2, 0.9),
                         weight = 1)
 
 # Log rates, log interactions with 0 for those that are out, and heterogeneity.
@@ -46,7 +48,8 @@ designs <- list(
   "an absorbing list" = function() {
     list(table = draw_table(draw_coefficients(frailties[1, ]), "d"), fit = list(absorbing = "d"))
   },
-  "a frailty" = function() list(table = draw_table(draw_coefficients(frailties)), forms = frailties),
+  "a frailty" =
+    function() list(table = draw_table(draw_coefficients(frailties)), forms = frailties),
   "ranges" = function() {
     table <- draw_table(draw_coefficients(frailties[1, ]))
     list(table = in_bands(table))
@@ -74,7 +77,8 @@ in_bands <- function(table) {
 two_groups <- function(observe) {
   truth <- draw_coefficients(frailties[1:2, ])
   slopes <- stats::rnorm(4, 0, prior$other_sd)
-  groups <- lapply(c(-1, 1), function(x) cbind(draw_table(truth, "d", x * slopes), group = 5 + 2 * x))
+  groups <-
+    lapply(c(-1, 1), function(x) cbind(draw_table(truth, "d", x * slopes), group = 5 + 2 * x))
   list(table = observe(do.call(rbind, groups)), fit = list(absorbing = "d", covariates = ~group),
        forms = frailties[1:2, ])
 }

@@ -53,12 +53,17 @@ shared_table <- function(name, ...) {
 # upper limit counts up to 100 times the truth.
 judge <- function(truth, sizes) {
   totals <- do.call(rbind, lapply(sizes, function(x) x[nrow(x), c("estimate", "lower", "upper")]))
-  lower <- log(ifelse(is.na(totals$lower), 1, totals$lower) / truth)
-  upper <- log(pmin(totals$upper / truth, 100, na.rm = TRUE))
-  data.frame(method = names(sizes),
-             covered = (totals$lower <= truth & truth <= totals$upper) %in% TRUE,
+  judge_rows(truth, totals, names(sizes))
+}
+
+# The same for each row of some sizes, which may each have their own truth.
+judge_rows <- function(truth, sizes, method) {
+  sizes <- sizes[seq_len(max(length(truth), length(method))), ]
+  lower <- log(ifelse(is.na(sizes$lower), 1, sizes$lower) / truth)
+  upper <- log(pmin(sizes$upper / truth, 100, na.rm = TRUE))
+  data.frame(method, covered = (sizes$lower <= truth & truth <= sizes$upper) %in% TRUE,
              width = upper - lower, score = upper - lower + 40 * (pmax(lower, 0) + pmax(-upper, 0)),
-             error = pmin(log(totals$estimate / truth), log(100)))
+             error = pmin(log(sizes$estimate / truth), log(100)), row.names = NULL)
 }
 
 # Means of judged rows within the columns `by`, with their Monte Carlo errors.
@@ -83,9 +88,9 @@ holdout_sets <- function(files = c("holdout_sets", "holdout_sets_more")) {
   })
 }
 
-# As `judge()` for one of those tables, with its source and the true number hidden over the estimated.
-judge_set <- function(set, sizes) {
-  rows <- judge(set$size, sizes)
+# Adds to judged rows of one of those tables its source, and the true number hidden over the
+# estimated.
+with_source <- function(set, rows) {
   seen <- sum(set$table$count)
   data.frame(source = set$source, rows,
              ratio = (set$size - seen) / pmax(set$size * exp(rows$error) - seen, 0.5))
@@ -105,11 +110,4 @@ summarise_sets <- function(rows) {
                t(errors), too_low = sum(!x$covered & x$error < 0, na.rm = TRUE),
                width = stats::median(x$width))
   }))
-}
-
-# Judges each row of some sizes against its own truth.
-judge_rows <- function(truth, sizes, method) {
-  rows <- Map(function(truth, i) judge(truth, stats::setNames(list(sizes[i, ]), method)), truth,
-              seq_along(truth))
-  do.call(rbind, rows)
 }

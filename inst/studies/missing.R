@@ -1,5 +1,6 @@
-# Sex is missing at random: each record has it with chance 0.7, so it is missing less often for people
-# on several lists. There are 2,000 women and 3,000 men, who are easier to find on the first list.
+# Sex is missing at random: each record has it with chance 0.7, so it is missing less often for
+# people on several lists. There are 2,000 women and 3,000 men, who are easier to find on the first
+# list.
 
 rows <- each_item(1:400, function(number) {
   people <- data.frame(sex = rep(c("f", "m"), c(2000, 3000)))

@@ -1,8 +1,8 @@
 # LCMCR and dga on the real tables whose size is known. Both must be installed.
 #
 # LCMCR has the settings of its own example: 10 classes, a Gamma(0.25, 0.25) prior, and 1,000 draws
-# that are 100 steps apart after 10,000. dga has its suggested prior of 2^-lists, and sizes up to 100
-# times the number seen. It takes at most five lists, so a table of six loses its smallest.
+# that are 100 steps apart after 10,000. dga has its suggested prior of 2^-lists, and sizes up to
+# 100 times the number seen. It takes at most five lists, so a table of six loses its smallest.
 
 from_draws <- function(quantiles) {
   data.frame(estimate = quantiles[1], lower = quantiles[2], upper = quantiles[3])
@@ -36,7 +36,7 @@ dga_size <- function(table) {
 
 rows <- each_item(holdout_sets(), function(set) {
   table <- as.data.frame(set$table)
-  judge_set(set, list(LCMCR = lcmcr_size(table), dga = dga_size(table)))
+  with_source(set, judge(set$size, list(LCMCR = lcmcr_size(table), dga = dga_size(table))))
 })
 
 summarise_sets(rows)

@@ -1,6 +1,6 @@
 # Strata of known size: the people on each of the four largest Colombian lists, by department and by
-# year, estimated from the other lists. A stratum counts if 30 of its people are on another list. The
-# strata's own part of the allowance is the one with the least score, of those that cover 95%.
+# year, estimated from the other lists. A stratum counts if 30 of its people are on another list.
+# The strata's own part of the allowance is the one with the least score, of those that cover 95%.
 
 owns <- 0:6 / 10
 
@@ -14,10 +14,11 @@ rows <- each_item(split(cases, seq_len(nrow(cases))), function(case) {
   others <- setdiff(lists, case$hidden)
   truth <- tapply(people$count, people[[case$by]], sum)
   seen <- stats::aggregate(people["count"], people[c(others, case$by)], sum)
-  fit <- ctmc_mse(stats::reformulate(others, "count"), seen[rowSums(seen[others]) > 0, ], by = case$by)
+  fit <- ctmc_mse(stats::reformulate(others, "count"), seen[rowSums(seen[others]) > 0, ],
+                  by = case$by)
   judged <- function(average, method, ...) {
     sizes <- utils::head(population_size(average, ...), -1)
-    rbind(cbind(judge_rows(truth[sizes$stratum], sizes, method), large = sizes$observed >= 30))
+    cbind(judge_rows(c(truth[sizes$stratum]), sizes, method), large = sizes$observed >= 30)
   }
   average <- average_models(fit, seed = 1)
   by_own <- lapply(owns, function(own) {

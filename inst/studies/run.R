@@ -4,8 +4,9 @@
 #   Rscript inst/studies/run.R                       all of them
 #   Rscript inst/studies/run.R absorbing detection   some
 #
-# Each study is a script whose last value is its summary, or a named list of them. The results depend on the seeds alone.
-# Those on real tables read them from the folder named by CTMCMSE_SHARED_DATA.
+# Each study is a script whose last value is its summary, or a named list of them. The results
+# depend on the seeds alone. Those on real tables read them from the folder named by
+# CTMCMSE_SHARED_DATA.
 
 library(ctmcmse)
 

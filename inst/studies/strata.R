@@ -1,10 +1,11 @@
-# The pooled average of many small strata, without its allowance. Each has 150 people on three lists.
-# Strata that "differ" have their own rates and interaction, and with a "peak" one of them is also five
-# times as large. Ratios are to the first stratum.
+# The pooled average of many small strata, without its allowance. Each has 150 people on three
+# lists. Strata that "differ" have their own rates and interaction, and with a "peak" one of them is
+# also five times as large. Ratios are to the first stratum.
 
 runs <- c("20" = 100, "100" = 40, "300" = 20)
 kinds <- c("alike", "differ", "peak")
-cases <- do.call(rbind, Map(function(strata, runs) expand.grid(run = seq_len(runs), kind = kinds, strata),
+cases <-
+  do.call(rbind, Map(function(strata, runs) expand.grid(run = seq_len(runs), kind = kinds, strata),
                             as.numeric(names(runs)), runs))
 
 rows <- each_item(split(cases, seq_len(nrow(cases))), function(case) {

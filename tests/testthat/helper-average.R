@@ -24,6 +24,7 @@ importance_limits <- function(log_density, start, draw_size, draws = 20000) {
   z <- matrix(stats::rt(draws * length(start), 6), ncol = draws)
   x <- mode$par + crossprod(chol(solve(mode$hessian)), z)
   logs <- apply(x, 2, log_density) - colSums(stats::dt(z, 6, log = TRUE))
-  chosen <- sample.int(draws, draws, TRUE, replace(exp(logs - max(logs, na.rm = TRUE)), is.na(logs), 0))
+  chosen <-
+    sample.int(draws, draws, TRUE, replace(exp(logs - max(logs, na.rm = TRUE)), is.na(logs), 0))
   stats::quantile(apply(x[, chosen], 2, draw_size), c(0.5, 0.025, 0.975), names = FALSE)
 }

@@ -1,5 +1,6 @@
 test_that("chains that have not settled have a status, which reaches tables and the methods", {
-  average <- expect_caution(average_models(stroke_fit(""), seed = 1, steps = 10), "unsettled", "steps")
+  average <- expect_caution(average_models(stroke_fit(""), seed = 1, steps = 10), "unsettled",
+                            "steps")
   expect_identical(population_size(average)$status, "unsettled")
   expect_identical(size_table(average)$status, "unsettled")
   expect_match(size_table(average)$note, "not settled")
@@ -18,7 +19,8 @@ test_that("the diagnostics are those of the posterior package", {
 test_that("it warns when no averaged model fits", {
   places <- stack_strata(town = counts_of(ctmc_model(c(a = 1, b = 0.9, c = 1.1)), 2000),
                          country = counts_of(ctmc_model(c(a = 0.1, b = 0.12, c = 0.1)), 4000))
-  fit <- function(common) quietly(ctmc_mse(count ~ a + b + c, places, by = "group", common = common))
+  fit <- function(common) quietly(ctmc_mse(count ~ a + b + c, places, by = "group",
+                                           common = common))
   average <- expect_caution(average_models(fit("all"), seed = 1), "misfit", "`country`", "common")
   expect_match(tail(size_table(average)$note, 1), "No averaged model fits")
   expect_printed(methods_text(average), "No averaged model fits")
@@ -37,10 +39,12 @@ test_that("only overlaps that are few are said to be", {
 })
 
 test_that("the allowance leaves alone the people who are on a list", {
-  ranged <- cbind(table_of(150, 130, 340, 120, 360, 330, 0), upper = c(150, 130, 340, 120, 360, 330, 2000))
+  ranged <- cbind(table_of(150, 130, 340, 120, 360, 330, 0),
+                  upper = c(150, 130, 340, 120, 360, 330, 2000))
   fit <- loglinear_mse(cbind(count, upper) ~ a + b + c, ranged)
   average <- bare_average(fit, max_order = 1, prior = only)
   expect_lt(max(abs(limits_of(average, allowance = 0.4) - limits_of(average))), 50)
-  expect_near(c(size_table(fit)$completeness, size_table(average)$completeness), c(0.98, 0.98), 0.005)
+  expect_near(c(size_table(fit)$completeness, size_table(average)$completeness), c(0.98, 0.98),
+              0.005)
   expect_near(list_completeness(fit)$completeness[1], (150 + 340 + 360 + 950) / 2380, 0.02)
 })

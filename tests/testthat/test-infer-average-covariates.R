@@ -1,4 +1,5 @@
-two_groups <- rbind(cbind(table_of(60, 45, 20, 55, 22, 15, 8), g = 0), cbind(table_of(30, 25, 4, 28, 3, 5, 1), g = 1))
+two_groups <- rbind(cbind(table_of(60, 45, 20, 55, 22, 15, 8), g = 0),
+                    cbind(table_of(30, 25, 4, 28, 3, 5, 1), g = 1))
 
 # The Poisson means of each group's cells, the hidden one first, at the log size and the rates.
 group_means <- function(x) {
@@ -8,7 +9,8 @@ group_means <- function(x) {
 
 test_that("the posterior with a covariate and ranges is that of importance sampling", {
   withr::local_seed(1)
-  table <- transform(two_groups, upper = ifelse(count < 6, 5, count), count = ifelse(count < 6, 0, count))
+  table <- transform(two_groups, upper = ifelse(count < 6, 5, count),
+                     count = ifelse(count < 6, 0, count))
   table$upper[1] <- 90
   log_density <- function(x) {
     means <- c(group_means(x)[-1, ])
@@ -23,7 +25,10 @@ test_that("the posterior with a covariate and ranges is that of importance sampl
   exact <- importance_limits(log_density, c(-1, -1, -1, 0, 0, 0, 6, 5), draw_size, 8000)
   fit <- ctmc_mse(cbind(count, upper) ~ a + b + c, table, "c", covariates = ~g)
   expect_relative(limits_of(bare_average(fit, prior = only, max_order = 1)), exact, 0.04)
-  mode <- optim(c(-1, -1, -1, 0, 0, 0, 6, 5), function(x) -log_density(x) + sum(dnorm(x[1:3], -1.5, 3, TRUE), dnorm(x[4:6], 0, 1.5, TRUE)), method = "BFGS", control = list(reltol = 1e-14))
+  mode <- optim(c(-1, -1, -1, 0, 0, 0, 6, 5),
+                function(x) -log_density(x) +
+                  sum(dnorm(x[1:3], -1.5, 3, TRUE), dnorm(x[4:6], 0, 1.5, TRUE)), method = "BFGS",
+                control = list(reltol = 1e-14))
   expect_relative(size_of(fit), sum(exp(mode$par[7:8])), 1e-3)
   expect_near(logLik(fit), -mode$value, 1e-4)
   boot <- population_size(bootstrap_size(fit, 50, seed = 1), by = ~g)
@@ -31,14 +36,17 @@ test_that("the posterior with a covariate and ranges is that of importance sampl
 })
 
 test_that("a unit in which nobody is known to be listed is taken to have somebody", {
-  table <- rbind(cbind(table_of(600, 450, 200, 550, 220, 150, 80), g = "x"), cbind(table_of(rep("0-4", 7)), g = "y"))
+  table <- rbind(cbind(table_of(600, 450, 200, 550, 220, 150, 80), g = "x"),
+                 cbind(table_of(rep("0-4", 7)), g = "y"))
   fit <- quietly(ctmc_mse(count ~ a + b + c, table, by = ~g, common = "all"))
-  sizes <- size_draws(quiet_average(fit, allowance = 0, prior = only, max_order = 1, steps = 3000), by = ~g)
+  sizes <- size_draws(quiet_average(fit, allowance = 0, prior = only, max_order = 1, steps = 3000),
+                      by = ~g)
   chances <- probabilities_of(ctmc_mse(count ~ ., table_of(600, 450, 200, 550, 220, 150, 80)))
   withr::local_seed(1)
   size <- sample(120, 1e5, TRUE, 1 / 1:120)
   counts <- vapply(size, function(n) rmultinom(1, n, chances)[-1], numeric(7))
-  expect_relative(mean(sizes$size[sizes$g == "y"]), mean(size[colSums(counts > 4) == 0 & colSums(counts) > 0]), 0.05)
+  expect_relative(mean(sizes$size[sizes$g == "y"]),
+                  mean(size[colSums(counts > 4) == 0 & colSums(counts) > 0]), 0.05)
 })
 
 test_that("the answer does not depend on how a covariate is coded", {
@@ -54,13 +62,16 @@ test_that("the answer does not depend on how a covariate is coded", {
 
 test_that("a product with calendar years is not lost, and coefficients are on the user's scale", {
   withr::local_seed(1)
-  people <- data.frame(year = sample(2010:2020, 12000, TRUE), sex = sample(c("f", "m"), 12000, TRUE))
-  people <- caught(people, plogis(-1.2 + ifelse(people$sex == "m", 0.15, -0.15) * (people$year - 2015)))
+  people <- data.frame(year = sample(2010:2020, 12000, TRUE),
+                       sex = sample(c("f", "m"), 12000, TRUE))
+  people <-
+    caught(people, plogis(-1.2 + ifelse(people$sex == "m", 0.15, -0.15) * (people$year - 2015)))
   for (terms in c(~ year * sex, ~ I(year - 2015) * sex)) {
     fit <- loglinear_mse(~ a + b + c, people, covariates = terms)
     average <- bare_average(fit, prior = only, max_order = 1)
     groups <- ~ sex + I(year < 2013)
-    expect_relative(population_size(average, by = groups)$estimate, population_size(fit, by = groups)$estimate, 0.02)
+    expect_relative(population_size(average, by = groups)$estimate,
+                    population_size(fit, by = groups)$estimate, 0.02)
     expect_near((coef(average) - coef(fit)) / sqrt(diag(vcov(fit))), numeric(12), 0.25)
     expect_relative(diag(vcov(average)), diag(vcov(fit)), 0.25)
   }

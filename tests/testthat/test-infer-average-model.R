@@ -32,7 +32,8 @@ test_that("the draws are those of the interval, for averages and bootstraps alik
   for (result in list(quiet_average(fit), bootstrap_size(fit, 200, seed = 1))) {
     draws <- size_draws(result, by = ~group)
     expect_named(draws, c(".chain", ".draw", "group", "size"))
-    expect_equal(c(tapply(draws$size, draws$group, quantile, 0.975)), population_size(result)$upper[1:3], ignore_attr = TRUE)
+    expect_equal(c(tapply(draws$size, draws$group, quantile, 0.975)),
+                 population_size(result)$upper[1:3], ignore_attr = TRUE)
     expect_equal(c(rowsum(draws$size, draws$.draw)), size_draws(result)$size)
   }
   expect_refusal(size_draws(fit), "argument", "average_models")

@@ -7,10 +7,12 @@ draw_areas <- function(sizes, spread = 0) {
 
 test_that("the pooled posterior is that of importance sampling", {
   withr::local_seed(1)
-  table <- rbind(cbind(table_of(30, 22, 9), year = 2001), cbind(table_of(12, 25, 2), year = 2002), cbind(table_of(40, 10, 6), year = 2004))
+  table <- rbind(cbind(table_of(30, 22, 9), year = 2001), cbind(table_of(12, 25, 2), year = 2002),
+                 cbind(table_of(40, 10, 6), year = 2004))
   correlation <- exp(-2 * as.matrix(dist(c(1, 2, 4))) / 3)
   spreads <- expand.grid(own = qnorm(0.5 + ppoints(12) / 2), year = qnorm(0.5 + ppoints(12) / 2))
-  covariances <- Map(function(own, year) 9 + own^2 * diag(3) + year^2 * correlation, spreads$own, spreads$year)
+  covariances <-
+    Map(function(own, year) 9 + own^2 * diag(3) + year^2 * correlation, spreads$own, spreads$year)
   precisions <- sapply(covariances, solve)
   heights <- -sapply(covariances, function(x) determinant(x)$modulus)
   seen <- colSums(matrix(table$count, 3))
@@ -18,9 +20,11 @@ test_that("the pooled posterior is that of importance sampling", {
   log_density <- function(x) {
     p <- chances(x)
     cells <- rbind(p[, 1] * (1 - p[, 2]), (1 - p[, 1]) * p[, 2], p[, 1] * p[, 2])
-    sum(table$count * log(proportions(cells, 2))) + log(mean(exp(heights - c(tcrossprod(matrix(x + 1.5, 3))) %*% precisions / 2)))
+    sum(table$count * log(proportions(cells, 2))) +
+      log(mean(exp(heights - c(tcrossprod(matrix(x + 1.5, 3))) %*% precisions / 2)))
   }
-  draw_size <- function(x) sum(seen, rnbinom(3, seen, 1 - (1 - chances(x)[, 1]) * (1 - chances(x)[, 2])))
+  draw_size <-
+    function(x) sum(seen, rnbinom(3, seen, 1 - (1 - chances(x)[, 1]) * (1 - chances(x)[, 2])))
   average <- bare_average(ctmc_mse(count ~ a + b, table, by = ~year), prior = only, steps = 4000)
   expect_relative(limits_of(average), importance_limits(log_density, rep(-1.5, 6), draw_size), 0.04)
 })
@@ -40,7 +44,8 @@ test_that("pooling removes the bias of many small strata, and a peak survives it
 
 test_that("each variable has effects, which are smooth in time", {
   withr::local_seed(1)
-  areas <- transform(draw_areas(rep(200, 11)), region = c("n", "s", "w")[(area - 1) %% 3 + 1], year = 2010 + (area - 1) %/% 3)
+  areas <- transform(draw_areas(rep(200, 11)), region = c("n", "s", "w")[(area - 1) %% 3 + 1],
+                     year = 2010 + (area - 1) %/% 3)
   fit <- quietly(ctmc_mse(count ~ a + b + c, areas, by = ~ region + year))
   by_of <- function(...) summary(quiet_average(fit, steps = 50, ...))$pooling$by[-(1:2)]
   expect_identical(by_of(), c("region", "year (neighbours alike)"))
@@ -59,16 +64,19 @@ test_that("each variable has effects, which are smooth in time", {
 })
 
 test_that("ratios are those of the joint draws", {
-  table <- rbind(cbind(three_strata, year = 2011), cbind(transform(three_strata, count = 2 * count), year = 2012))
+  table <- rbind(cbind(three_strata, year = 2011),
+                 cbind(transform(three_strata, count = 2 * count), year = 2012))
   fit <- ctmc_mse(count ~ a + b + c, table, by = ~ group + year)
   for (result in list(bare_average(fit), bootstrap_size(fit, 200, seed = 1))) {
     draws <- size_draws(result, by = ~year)
     ratio <- draws$size[draws$year == 2012] / draws$size[draws$year == 2011]
     ratios <- size_ratios(result, by = ~year, reference = 2011)
     expect_named(ratios, c("year", "ratio", "lower", "upper", "p_greater"))
-    expect_equal(unlist(ratios[2, 3:5]), c(quantile(ratio, c(0.025, 0.975)), mean(ratio > 1)), ignore_attr = TRUE)
+    expect_equal(unlist(ratios[2, 3:5]), c(quantile(ratio, c(0.025, 0.975)), mean(ratio > 1)),
+                 ignore_attr = TRUE)
     expect_relative(ratios$ratio, 1:2, 0.03)
-    expect_relative(size_ratios(result, reference = list(year = 2012))$ratio, rep(c(0.5, 1), 3), 0.06)
+    expect_relative(size_ratios(result, reference = list(year = 2012))$ratio, rep(c(0.5, 1), 3),
+                    0.06)
   }
   expect_refusal(size_ratios(result, by = ~year, reference = 1999), "argument", "`reference`")
 })

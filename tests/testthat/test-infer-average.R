@@ -130,7 +130,8 @@ test_that("shared coefficients give the fit's intervals for strata and their tot
 test_that("the result depends on the seed alone", {
   run <- function(threads, fit, seed = 1) {
     withr::with_options(list(ctmcmse.threads = threads),
-                        population_size(quietly(average_models(fit, seed = seed, steps = 100, pool = FALSE))))
+                        population_size(quietly(average_models(fit, seed = seed, steps = 100,
+                                                               pool = FALSE))))
   }
   fit <- stroke_fit("")
   withr::local_seed(5)

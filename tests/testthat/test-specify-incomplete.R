@@ -1,4 +1,5 @@
-gappy <- rbind(cbind(table_of(60, 45, 20, 55, 22, 15, 8), sex = "f"), cbind(table_of(70, 25, 24, 38, 30, 9, 7), sex = "m"),
+gappy <- rbind(cbind(table_of(60, 45, 20, 55, 22, 15, 8), sex = "f"),
+               cbind(table_of(70, 25, 24, 38, 30, 9, 7), sex = "m"),
                cbind(table_of(50, 31, 4, 44, 6, 0, 1), sex = NA))
 counts <- matrix(gappy$count, 7)
 
@@ -14,7 +15,8 @@ gappy_log_likelihood <- function(x) {
 }
 
 test_that("the fit maximises the likelihood of what was recorded, and has its errors", {
-  best <- optim(c(6, -1, -1, -1, 6, -1, -1, -1), \(x) -gappy_log_likelihood(x), method = "BFGS", hessian = TRUE, control = list(reltol = 1e-15))
+  best <- optim(c(6, -1, -1, -1, 6, -1, -1, -1), \(x) -gappy_log_likelihood(x), method = "BFGS",
+                hessian = TRUE, control = list(reltol = 1e-15))
   sizes <- exp(best$par[c(1, 5)])
   covariance <- solve(best$hessian)
   of_sizes <- covariance[c(1, 5), c(1, 5)] * sizes %o% sizes - diag(sizes)
@@ -35,11 +37,13 @@ test_that("the posterior is that of importance sampling", {
   withr::local_seed(1)
   log_density <- function(x) {
     slopes <- (x[6:8] - x[2:4]) / 2
-    gappy_log_likelihood(x) + sum(dnorm(x[2:4] + slopes, -1.5, 3, TRUE), dnorm(slopes, 0, 1.5, TRUE))
+    gappy_log_likelihood(x) +
+      sum(dnorm(x[2:4] + slopes, -1.5, 3, TRUE), dnorm(slopes, 0, 1.5, TRUE))
   }
   draw_women <- function(x) {
     means <- sex_means(x)
-    sum(counts[, 1], rpois(1, means[1, 1]), rbinom(7, counts[, 3], proportions(means[-1, ], 1)[, 1]))
+    sum(counts[, 1], rpois(1, means[1, 1]),
+        rbinom(7, counts[, 3], proportions(means[-1, ], 1)[, 1]))
   }
   fit <- ctmc_mse(count ~ a + b + c, gappy, "c", covariates = ~sex, missing = "at_random")
   sizes <- population_size(bare_average(fit, prior = only, max_order = 1, steps = 2000), by = ~sex)
@@ -50,11 +54,14 @@ test_that("the posterior is that of importance sampling", {
 test_that("searches, bootstraps, tests and pooled averages share the records out again", {
   fit <- ctmc_mse(count ~ ., gappy, by = ~sex, missing = "at_random")
   larger <- update(fit, . ~ . + a:c)
-  expect_equal(anova(fit, larger)[2, "Pr(>Chi)"], pchisq(2 * c(logLik(larger) - logLik(fit)), 2, lower.tail = FALSE))
+  expect_equal(anova(fit, larger)[2, "Pr(>Chi)"],
+               pchisq(2 * c(logLik(larger) - logLik(fit)), 2, lower.tail = FALSE))
   best <- select_model(fit)
   expect_lte(AIC(best), min(AIC(fit), AIC(larger)) + 1e-6)
-  expect_relative(population_size(bootstrap_size(fit, 300, seed = 1))$se, population_size(fit)$se, 0.15)
-  expect_relative(population_size(bare_average(fit, prior = only, max_order = 1))$estimate, size_of(fit), 0.04)
+  expect_relative(population_size(bootstrap_size(fit, 300, seed = 1))$se, population_size(fit)$se,
+                  0.15)
+  expect_relative(population_size(bare_average(fit, prior = only, max_order = 1))$estimate,
+                  size_of(fit), 0.04)
   expect_refusal(average_models(fit, pool = FALSE), "argument", "`pool`")
 })
 
@@ -68,16 +75,20 @@ test_that("a stratum of unknowns is no longer advised", {
 })
 
 test_that("nobody is put where their list is inactive", {
-  table <- rbind(cbind(table_of(60, 45, 20, 0, 0, 0, 0), year = 1), cbind(table_of(70, 25, 24, 38, 30, 9, 7), year = 2),
+  table <- rbind(cbind(table_of(60, 45, 20, 0, 0, 0, 0), year = 1),
+                 cbind(table_of(70, 25, 24, 38, 30, 9, 7), year = 2),
                  cbind(table_of(0, 0, 0, 10, 3, 0, 0), year = NA))
-  fit <- ctmc_mse(count ~ ., table, by = ~year, inactive = list(c = ~ year == 1), missing = "at_random")
+  fit <- ctmc_mse(count ~ ., table, by = ~year, inactive = list(c = ~ year == 1),
+                  missing = "at_random")
   expect_equal(population_size(fit)$observed, c(125, 216, 341))
 })
 
 test_that("what cannot be shared out is an error", {
   refit <- function(data, ...) ctmc_mse(count ~ a + b + c, data, missing = "at_random", ...)
-  expect_refusal(refit(transform(gappy, age = 1:21), covariates = ~ sex + age), "missing", "`age` = 15")
-  expect_refusal(refit(transform(gappy, count = replace(count, 1, "1-4")), by = ~sex), "missing", "limits")
+  expect_refusal(refit(transform(gappy, age = 1:21), covariates = ~ sex + age), "missing",
+                 "`age` = 15")
+  expect_refusal(refit(transform(gappy, count = replace(count, 1, "1-4")), by = ~sex), "missing",
+                 "limits")
   expect_refusal(refit(gappy, by = ~sex, likelihood = "multinomial"), "missing", "Poisson")
   expect_refusal(refit(transform(gappy, sex = NA), by = ~sex), "missing", "Nobody has all")
 })

@@ -9,6 +9,7 @@
 use crate::numeric::cholesky::Cholesky;
 use crate::numeric::matrix::{add_scaled, dot, norm};
 use crate::numeric::special::log_product;
+use std::ops::Range;
 
 #[derive(Default)]
 pub struct Whitening {
@@ -62,8 +63,13 @@ impl Whitening {
 
     /// The log of the integral over all variables, up to a constant for each.
     pub fn log_volume(&self) -> f64 {
-        let pivots = self.loose.iter().copied().chain((0..self.size()).map(|j| self.column(j)[0]));
-        0.5 * dot(&self.centre, &self.centre) - log_product(pivots)
+        0.5 * dot(&self.centre, &self.centre) - self.log_scale_without(0..0)
+    }
+
+    /// The log of the product of the factor's diagonal, but for some places among the coupled variables.
+    pub fn log_scale_without(&self, places: Range<usize>) -> f64 {
+        let coupled = (0..self.size()).filter(|j| !places.contains(j)).map(|j| self.column(j)[0]);
+        log_product(self.loose.iter().copied().chain(coupled))
     }
 
     /// Adds a variable with this coordinate, and gives the gain in the log volume. `precision` gives

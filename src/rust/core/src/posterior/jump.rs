@@ -15,6 +15,9 @@ use std::sync::Arc;
 /// The power of the surrogate's evidence in a walk that distrusts it.
 const FAINT: f64 = 0.3;
 
+/// With more pairs than this, carrying them all into another form is seldom accepted.
+const MOST_PAIRS_CARRIED: usize = 20;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Walk {
     Terms,
@@ -33,8 +36,10 @@ impl Chain<'_> {
             (0..count.round().clamp(1.0, 16.0) as usize).for_each(|_| self.jump(Walk::Terms));
         }
         if self.surrogates.iter().flatten().count() > 1 || prior.scales.len() > 1 {
-            (0..if is_wide { 2 } else { 3 + space.pairs / 30 })
-                .for_each(|_| self.jump(Walk::Settings));
+            (0..if is_wide { 2 } else { 3 }).for_each(|_| self.jump(Walk::Settings));
+        }
+        if self.surrogates.iter().flatten().count() > 1 && space.pairs > MOST_PAIRS_CARRIED {
+            (0..1 + space.pairs / 40).for_each(|_| _ = self.shift_jump());
         }
         if !is_wide || self.random.random_bool(0.25) {
             self.jump(Walk::Faint);
@@ -90,34 +95,54 @@ impl Chain<'_> {
         self.proposal.change_terms(self.target, &self.change, random, |gain| power * gain > least)
     }
 
-    /// Likewise to another form, most often a neighbour, or to the next scale.
+    /// Likewise to another form, or to the next scale.
     pub fn setting_step(&mut self, power: f64) -> Option<f64> {
-        let (target, mut setting) = (self.target, self.proposal.setting.clone());
-        let (ranked, scales) = (&target.ranked_forms, target.plan.prior.scales.len());
-        let up = self.random.random_bool(0.5);
-        let moved =
-            |place: usize, by: usize| if up { Some(place + by) } else { place.checked_sub(by) };
-        if ranked.len() == 1 || (scales > 1 && self.random.random_bool(0.3)) {
-            setting.scale = moved(setting.scale, 1).filter(|&scale| scale < scales)?;
+        let (mut setting, scales) = (self.proposal.setting.clone(), self.target.priors.len());
+        if self.target.ranked_forms.len() == 1 || (scales > 1 && self.random.random_bool(0.3)) {
+            setting.scale = self.neighbour(setting.scale, 1).filter(|&scale| scale < scales)?;
         } else {
-            let rank = ranked.iter().position(|&form| form == setting.form)?;
-            let rank = match self.random.random_range(0..3) {
-                0 => (rank + self.random.random_range(1..ranked.len())) % ranked.len(),
-                by => moved(rank, by)?,
-            };
-            setting.form = *ranked.get(rank)?;
-            if self.marginals[setting.form].is_none() {
-                self.marginals[setting.form] = self.marginal_at(&setting);
-            }
-            setting.marginal = self.marginals[setting.form].clone()?;
+            setting = self.other_form(setting)?;
         }
         self.propose_setting(setting, power)
     }
 
-    fn propose_setting(&mut self, setting: Setting, power: f64) -> Option<f64> {
-        let least = self.random.random::<f64>().ln();
+    /// A change of form that leaves the interactions as they are.
+    fn shift_jump(&mut self) -> Option<()> {
+        let setting = self.other_form(self.state.setting.clone())?;
+        self.proposal.copy_from(&self.state);
+        self.count_factoring();
+        let gain = self.proposal.shift_setting(self.target, setting, &mut self.scratch)?;
+        self.settle(gain).0.then_some(())
+    }
+
+    /// Most often one whose variance is near.
+    fn other_form(&mut self, mut setting: Setting) -> Option<Setting> {
+        let ranked = &self.target.ranked_forms;
+        let rank = ranked.iter().position(|&form| form == setting.form)?;
+        let rank = match self.random.random_range(0..3) {
+            0 => (rank + self.random.random_range(1..ranked.len())) % ranked.len(),
+            by => self.neighbour(rank, by)?,
+        };
+        setting.form = *ranked.get(rank)?;
+        if self.marginals[setting.form].is_none() {
+            self.marginals[setting.form] = self.marginal_at(&setting);
+        }
+        setting.marginal = self.marginals[setting.form].clone()?;
+        Some(setting)
+    }
+
+    fn neighbour(&mut self, place: usize, by: usize) -> Option<usize> {
+        if self.random.random_bool(0.5) { Some(place + by) } else { place.checked_sub(by) }
+    }
+
+    fn count_factoring(&mut self) {
         let size = self.proposal.whitening.size() as f64;
         self.residual.work += 500.0 + size * size * (6.0 + size / 30.0);
+    }
+
+    fn propose_setting(&mut self, setting: Setting, power: f64) -> Option<f64> {
+        let least = self.random.random::<f64>().ln();
+        self.count_factoring();
         let accepts = |gain: f64, of_prior: f64| power * gain + of_prior > least;
         self.proposal.change_setting(self.target, setting, &mut self.scratch, accepts)
     }

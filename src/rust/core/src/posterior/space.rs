@@ -79,7 +79,7 @@ impl Space {
         if self.pairs == 0 {
             return 0.0;
         }
-        if self.pairs >= FEWEST_FOR_RUNS && random.random_bool(0.06) {
+        if self.pairs >= FEWEST_FOR_RUNS && random.random_bool(0.1) {
             self.flip_run(inside, change, random);
             return 0.0;
         }

@@ -4,7 +4,7 @@ use super::marginal::Marginal;
 use super::space::Change;
 use super::target::Target;
 use crate::numeric::cholesky::Cholesky;
-use crate::numeric::matrix::Matrix;
+use crate::numeric::matrix::{Matrix, dot};
 use crate::numeric::normal::Normal;
 use crate::numeric::random::normal;
 use crate::numeric::whitening::Whitening;
@@ -183,5 +183,28 @@ impl State {
         self.whitening.standard.clone_from(&scratch.whitening.standard);
         self.setting = setting;
         Some(gain)
+    }
+
+    /// Takes another setting with every coefficient as it is, but for those of the kept terms, which
+    /// keep their coordinates. Gives the gain in the log density under the surrogate.
+    pub fn shift_setting(
+        &mut self,
+        target: &Target<'_>,
+        setting: Setting,
+        scratch: &mut Scratch,
+    ) -> Option<f64> {
+        let (parameters, mut of_prior) = (self.parameters(target), 0.0);
+        let gain = self.change_setting(target, setting, scratch, |_, gain| {
+            of_prior = gain;
+            true
+        })?;
+        let (new, old) = (&mut self.whitening, &scratch.whitening);
+        let first = new.order.len() - new.size();
+        let kept = new.order[first..].partition_point(|&term| term < target.term_of(0));
+        new.move_to(&parameters);
+        new.standard[first..][..kept].copy_from_slice(&old.standard[first..][..kept]);
+        let height =
+            |x: &Whitening| x.log_scale_without(0..kept) - 0.5 * dot(&x.standard, &x.standard);
+        Some(gain + of_prior + height(new) - height(old))
     }
 }

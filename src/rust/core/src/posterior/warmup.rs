@@ -92,10 +92,12 @@ impl<'t> Target<'t> {
     /// people the errors are small, and a state of one form may be far from those of another.
     fn harmonise(&self, mut pilots: Vec<&mut Pilot<'_>>) {
         let seen: f64 = self.strata.iter().map(|stratum| stratum.table.seen).sum();
-        let visited: Vec<_> = pilots.iter_mut().flat_map(|p| std::mem::take(&mut p.visited)).collect();
+        let visited: Vec<_> =
+            pilots.iter_mut().flat_map(|p| std::mem::take(&mut p.visited)).collect();
         if pilots.len() > 1 && seen < FEW_PEOPLE * (self.coupled.len() * self.strata.len()) as f64 {
             let most = if self.is_wide() { SHARED_STATES / 4 } else { SHARED_STATES };
-            let states: Vec<_> = visited.iter().step_by(visited.len().div_ceil(most).max(1)).collect();
+            let states: Vec<_> =
+                visited.iter().step_by(visited.len().div_ceil(most).max(1)).collect();
             map_all(pilots, |pilot| pilot.refit_to(&states));
         }
     }
@@ -204,9 +206,12 @@ impl Pilot<'_> {
             let mut setting = Setting { form, ..state.setting.clone() };
             setting.marginal = chain.marginal_at(&setting)?;
             chain.proposal.copy_from(state);
-            chain.proposal.change_setting(chain.target, setting, &mut chain.scratch, |_, _| true)?;
+            chain
+                .proposal
+                .change_setting(chain.target, setting, &mut chain.scratch, |_, _| true)?;
             chain.residual.locate(&chain.proposal, (&chain.proposal.whitening.standard, own));
-            Some(chain.residual.sample(form)).filter(|sample| sample.iter().all(|s| s.1.is_finite()))
+            Some(chain.residual.sample(form))
+                .filter(|sample| sample.iter().all(|s| s.1.is_finite()))
         };
         let samples: Vec<Sample> = states.iter().filter_map(carried).collect();
         if samples.len() == states.len() {
