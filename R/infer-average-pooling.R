@@ -7,10 +7,9 @@ check_pool <- function(pool, setup, call) {
   if (inherits(pool, "formula")) {
     unknown <- setdiff(all.names(pool), c(names(strata), "~", "+", "*", ":", "("))
     if (length(pool) != 2 || length(unknown) > 0) {
-      stop_argument("pool",
-                    paste(c("`TRUE`, `FALSE`, or a one-sided formula of the columns in the fit's `by`",
-                                    if (length(unknown) > 0) name_all(unknown)),
-                          collapse = ", unlike "), call)
+      wanted <- "`TRUE`, `FALSE`, or a one-sided formula of the columns in the fit's `by`"
+      unlike <- if (length(unknown) > 0) paste(", unlike", name_all(unknown))
+      stop_argument("pool", paste0(wanted, unlike), call)
     }
     labels <- attr(stats::terms(pool), "term.labels")
     variables <- lapply(labels, function(label) all.vars(str2lang(label)))
@@ -65,8 +64,8 @@ as_time <- function(x, name) {
     is_timely <- grepl("year|month|week|day|quarter|period|wave|time|date|^age|^t$", tolower(name))
     return(if (is_timely || all(x >= 1800 & x <= 2200)) as.numeric(x))
   }
-  parts <- regmatches(as.character(x),
-                      regexec("^((?:18|19|20|21)[0-9]{2})(?:[-/ ]?(Q?)([0-9]{1,4}))?(?:[-/]([0-9]{1,2}))?$", as.character(x), perl = TRUE))
+  pattern <- "^((?:18|19|20|21)[0-9]{2})(?:[-/ ]?(Q?)([0-9]{1,4}))?(?:[-/]([0-9]{1,2}))?$"
+  parts <- regmatches(as.character(x), regexec(pattern, as.character(x), perl = TRUE))
   if (all(lengths(parts) > 0)) {
     parts <- do.call(rbind, parts)
     number <- function(j) as.numeric(replace(parts[, j], !nzchar(parts[, j]), "0"))

@@ -73,8 +73,8 @@ sum_limits <- function(strata, estimate, tails, limits) {
 check_jackknife <- function(fit, method, call) {
   if (method == "bca" &&
         !is.null(fit$setup$covariates %||% fit$setup$incomplete %||% fit$setup$table$upper)) {
-    stop_argument("method",
-                  "\"percentile\" or \"bc\" with covariates, missing values or counts within limits", call)
+    stop_argument("method", paste("\"percentile\" or \"bc\" with covariates, missing values or",
+                                  "counts within limits"), call)
   }
 }
 

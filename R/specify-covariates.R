@@ -81,8 +81,8 @@ check_complete <- function(data, count, call) {
              count_of(sum(count[!stats::complete.cases(data)]), "person", "people"), ": ",
              enumerate(paste(backtick(names(data)), "for", format_number(missing))[missing > 0]),
              "."),
-      i = "For a factor, fit with `missing = \"at_random\"`. A level \"unknown\" would bias the size.",
-      i = "Or impute the values several times, as with mice, and pool the fits with `pool_sizes()`.",
+      i = "For a factor, fit with `missing = \"at_random\"`. A level \"unknown\" biases the size.",
+      i = "Or impute the values several times, as with mice, and use `pool_sizes()`.",
       i = "Removing these people would leave them, and the hidden people like them, uncounted."
     ), call = call)
   }

@@ -52,7 +52,7 @@ check_incomplete <- function(table, likelihood, is_everybody, call) {
   } else if (!is.null(table$upper)) {
     "Missing strata and covariates cannot be combined with counts that are known within limits."
   } else if (likelihood != "poisson") {
-    "Missing strata and covariates need the Poisson likelihood, in which the groups' sizes take part."
+    "Missing strata and covariates need the Poisson likelihood, which has the groups' sizes."
   }
   if (!is.null(reason)) {
     stop_ctmcmse("missing", reason, call = call)

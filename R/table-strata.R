@@ -31,8 +31,8 @@ stratum_column <- function(frame, name, needed, call) {
   check_plain_column(x, name, call)
   x <- tidy_stratum(x)
   if (anyNA(x[needed])) {
-    hint <- paste("Fit with `missing = \"at_random\"`. Removing these people would make the size too",
-                  "low, and a stratum of their own would make it too high.")
+    hint <- paste("Fit with `missing = \"at_random\"`. Removing these people would make the size",
+                  "too low, and a stratum of their own would make it too high.")
     rows <- which(is.na(x) & needed)
     stop_cells("missing_stratum", "A stratum is missing.", frame, name, rows, hint, call)
   }

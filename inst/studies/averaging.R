@@ -1,9 +1,9 @@
 # The average with and without its allowance, beside the bootstrap of a search, on tables simulated
 # from eight families of population and from the paper's seven scenarios.
 
-each_family <- 120
-replicates <- 200
-steps <- 400
+each_family <- 100
+replicates <- 100
+steps <- 300
 
 # Rates, interactions and heterogeneity for `ctmc_model()`, given the pairs of lists.
 families <- local({

@@ -3,7 +3,7 @@
 # and only tables of moderate size are kept, which depends on the data alone and so leaves the ranks
 # uniform.
 
-tables <- 400
+tables <- 250
 lists <- c("a", "b", "c", "d")
 pairs <- utils::combn(lists, 2, paste, collapse = ":")
 prior <- list(rate_mean = -1.2, rate_sd = 0.6, interaction_sd = c(0.4, 0.8), other_sd = 0.3)

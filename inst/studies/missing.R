@@ -2,7 +2,7 @@
 # people on several lists. There are 2,000 women and 3,000 men, who are easier to find on the first
 # list.
 
-rows <- each_item(1:400, function(number) {
+rows <- each_item(1:300, function(number) {
   people <- data.frame(sex = rep(c("f", "m"), c(2000, 3000)))
   chances <- cbind(a = ifelse(people$sex == "m", 0.35, 0.2), b = 0.25, c = 0.25)
   people <- cbind(people, (stats::runif(length(chances)) < chances) + 0)

@@ -9,7 +9,7 @@ test_that("the defaults are those that the studies chose", {
   expect_equal(calibrated_allowance, c(chosen[c("mean", "sd", "tail")], own = own))
 })
 
-test_that("the calibrated allowance is a normal plus an exponential, and says that it moved the median", {
+test_that("the calibrated allowance is skewed, and says that it moved the median", {
   average <- quiet_average(precise, prior = only, max_order = 1, steps = 5000)
   withr::local_seed(1)
   errors <- with(calibrated_allowance, rnorm(1e6, mean, sd) + rexp(1e6, 1 / tail))

@@ -46,5 +46,6 @@ test_that("the allowance leaves alone the people who are on a list", {
   expect_lt(max(abs(limits_of(average, allowance = 0.4) - limits_of(average))), 50)
   expect_near(c(size_table(fit)$completeness, size_table(average)$completeness), c(0.98, 0.98),
               0.005)
-  expect_near(list_completeness(fit)$completeness[1], (150 + 340 + 360 + 950) / 2380, 0.02)
+  on_a <- 150 + 340 + 360 + fitted(fit)[["111"]]
+  expect_relative(list_completeness(fit)$completeness[1], on_a / size_of(fit), 1e-6)
 })

@@ -9,11 +9,12 @@ group_means <- function(x) {
 
 test_that("the posterior with a covariate and ranges is that of importance sampling", {
   withr::local_seed(1)
-  table <- transform(two_groups, upper = ifelse(count < 6, 5, count),
-                     count = ifelse(count < 6, 0, count))
-  table$upper[1] <- 90
+  table <- transform(two_groups, count = 2 * count)
+  table <- transform(table, upper = ifelse(count < 12, 11, count),
+                     count = ifelse(count < 12, 4, count))
+  table[c(1, 14), c("count", "upper")] <- c(100, 0, 150, 4)
   log_density <- function(x) {
-    means <- c(group_means(x)[-1, ])
+    means <- pmax(c(group_means(x)[-1, ]), 0)
     sum(log(ppois(table$upper, means) - ppois(table$count - 1, means)),
         dnorm(x[1:3], -1.5, 3, TRUE), dnorm(x[4:6], 0, 1.5, TRUE))
   }
@@ -86,7 +87,7 @@ test_that("the grid of a continuous covariate gives the likelihood of its rows",
   missed <- predict(fit, people[c("x", "sex")], "probability")
   expect_relative(size_of(fit), sum(1 / (1 - missed)), 1e-7)
   expect_relative(deviance(fit), -2 * sum(log(chances / (1 - missed))), 1e-8)
-  average <- bare_average(fit, prior = only, max_order = 1)
+  average <- quiet_average(fit, allowance = 0, prior = only, max_order = 1)
   expect_lt(average$posteriors[[1]]$likelihood_error, 0.01)
   expect_relative(limits_of(average)[1], size_of(fit), 0.05)
   expect_relative(predict(average, people[1:5, ], "probability"), chances[1:5], 0.05)

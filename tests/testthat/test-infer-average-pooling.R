@@ -31,13 +31,13 @@ test_that("the pooled posterior is that of importance sampling", {
 
 test_that("pooling removes the bias of many small strata, and a peak survives it", {
   withr::local_seed(1)
-  sizes <- replace(rep(150, 40), 7, 750)
+  sizes <- replace(rep(150, 100), 7, 750)
   average <- bare_average(quietly(ctmc_mse(count ~ ., draw_areas(sizes), by = ~area)))
   estimates <- population_size(average)$estimate
-  expect_relative(estimates[41], sum(sizes), 0.08)
-  expect_near(estimates[7] / median(estimates[1:40]), 5, 0.8)
+  expect_relative(estimates[101], sum(sizes), 0.08)
+  expect_near(estimates[7] / median(estimates[1:100]), 5, 0.8)
   expect_lt(summary(average)$pooling$sd[1], 0.12)
-  differing <- quiet_average(quietly(ctmc_mse(count ~ ., draw_areas(sizes, 0.5), by = ~area)))
+  differing <- quiet_average(quietly(ctmc_mse(count ~ ., draw_areas(sizes[1:40], 0.5), by = ~area)))
   expect_near(summary(differing)$pooling$sd[1], 0.5, 0.15)
   expect_printed(summary(differing), "How far the pooled coefficients differ")
 })
