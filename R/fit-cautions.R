@@ -8,9 +8,10 @@ announce <- function(fit) {
 
 # A boundary and a form of heterogeneity are notes, which are printed and never warned of.
 fit_cautions <- function(fit, with_notes = TRUE) {
-  status <- fit$result$status
-  present <-
-    rev(statuses[statuses %in% status[status != "ok" & (with_notes | status != "boundary")]])
+  present <- fit$result$status[fit$result$status != "ok"]
+  if (length(present) > 0) {
+    present <- intersect(rev(statuses), present[with_notes | present != "boundary"])
+  }
   open <- lacks_upper_limit(fit)
   c(unlist(lapply(present, status_caution, fit, open), recursive = FALSE), flat_caution(fit, open),
     entry_caution(fit), weight_caution(fit), veto_caution(fit),

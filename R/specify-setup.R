@@ -162,8 +162,8 @@ residual_df <- function(setup) {
 
 check_capacity <- function(setup, call) {
   strata <- strata_count(setup)
-  parameters <- parameter_count(setup)
   if (residual_df(setup) < 0) {
+    parameters <- parameter_count(setup)
     stop_ctmcmse("too_many_parameters", c(
       paste0("The model has ", count_of(parameters, "parameter"), " for ",
              count_of(parameters + residual_df(setup), "cell"), "."),

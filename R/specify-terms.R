@@ -20,7 +20,7 @@ directed_to <- function(codes) {
 }
 
 is_interaction <- function(codes) {
-  is_directed(codes) | codes > 0L & !codes %in% list_bits
+  codes < 0L & codes > -2000L | codes > 0L & bitwAnd(codes, codes - 1L) > 0L
 }
 
 mask_of <- function(positions) {
