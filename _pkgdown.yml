@@ -35,6 +35,7 @@ reference:
     contents:
       - average_models
       - average_methods
+      - pooled_methods
       - holdout_check
       - population_size
       - list_completeness

@@ -69,6 +69,7 @@ size_figures <- c("observed", "estimate", "se", "lower", "upper")
 # `method` that the result offers, or else its own default.
 result_sizes <- function(x, level, method = NULL, facts = result_facts(x), ...) {
   method <- intersect(method, facts$methods)
+  x <- if (is_pooled(x)) tabled_pool(x, level, ...) else x
   sizes <- if (is.data.frame(x)) x else quiet_sizes(x, level, if (length(method)) method[1], ...)
   if (is.data.frame(x)) {
     level <- if (is.null(attr(x, "level"))) NA_real_ else attr(x, "level")

@@ -1,8 +1,8 @@
 # Sizes along one variable, with a panel for each value of another.
 
-plot_trend <- function(x, by, level, call, ...) {
-  by <- by %||% trend_variables(x$fit$setup$table$strata, call)
-  groups <- new_grouping(x$fit$setup, by, call)$frame
+plot_trend <- function(x, by, level, call, ..., setup = x$fit$setup) {
+  by <- by %||% trend_variables(setup$table$strata, call)
+  groups <- new_grouping(setup, by, call)$frame
   if (length(groups) > 2) {
     stop_argument("by", "one variable for the axis, and at most one more for the panels", call)
   }

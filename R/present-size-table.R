@@ -86,7 +86,8 @@ grouped_sizes <- function(result, label, level, method, by, call) {
     found <- utils::getS3method("population_size", class, optional = TRUE)
     !is.null(found) && "by" %in% names(formals(found))
   }
-  if (!is.null(by) && !is.data.frame(result) && any(vapply(class(result), takes_by, TRUE))) {
+  is_summed <- is.data.frame(result) && !is_pooled(result)
+  if (!is.null(by) && !is_summed && any(vapply(class(result), takes_by, TRUE))) {
     return(result_sizes(result, level, method, by = by))
   }
   sizes <- result_sizes(result, level, method)

@@ -7,9 +7,9 @@
 list_completeness(x, level = 0.95, by = NULL, ...)
 }
 \arguments{
-\item{x}{A fit, or a result of \code{\link[=average_models]{average_models()}} or \code{\link[=bootstrap_size]{bootstrap_size()}}.}
+\item{x}{A fit, or a result of \code{\link[=average_models]{average_models()}}, \code{\link[=bootstrap_size]{bootstrap_size()}} or \code{\link[=pool_sizes]{pool_sizes()}}.}
 
-\item{level}{The confidence level.}
+\item{level}{The confidence level. A pooled result has its own by default.}
 
 \item{by}{Groups, as in \code{\link[=population_size]{population_size()}}.}
 
@@ -24,6 +24,11 @@ lower ones, and the upper limit allows for the others.
 \description{
 The share of the estimated population that each list holds. The number on a list is known, so
 the limits come from those of the size.
+}
+\details{
+Pooled data sets may differ in the number on a list, and \code{listed} is then the mean. Pooled
+averages give the share draw by draw. For other pooled results the variance of that number is
+added as if it were independent of the size, which leaves the limits somewhat wide.
 }
 \examples{
 list_completeness(ctmc_mse(count ~ . + gp:wards + hospital:death, stroke, absorbing = "death"))

@@ -15,20 +15,40 @@ takes or returns. Or the value of \code{with()} on a \code{mids} object from the
 \item{by}{Groups, as in \code{\link[=population_size]{population_size()}}.}
 }
 \value{
-A data frame with the columns of \code{\link[=population_size]{population_size()}}.
+A data frame of class \code{ctmcmse_pooled}, with the columns of \code{\link[=population_size]{population_size()}}.
+\code{observed} is the mean number seen, and \code{status} the worst. It holds the results, so it is as
+large as they are when saved.
 }
 \description{
-Applies Rubin's rules to the log of the number hidden, for the total and for each subtotal.
+Pools the total and each subtotal over several versions of the data. The result is a data frame,
+and also a result like any other: see \link{pooled_methods}.
 }
-\details{
-Within a data set, the variance of that log is \code{(se / hidden)^2} for a fit. For a bootstrap or an
-average, whose draws have long tails, it is the one that the 95\% interval implies. The limits use
-Rubin's degrees of freedom. \code{observed} is the mean number seen; where that differs between the
-data sets, its variance widens the interval too.
+\section{Averages}{
 
-No data set is skipped. If one has no finite estimate, or hides nobody, the pooled row has no
-estimate either, and a warning names it.
+If every result is from \code{\link[=average_models]{average_models()}}, the pooled posterior is the mixture of their draws,
+with equal weight on each data set. The estimate is its median, or the mean number seen if that
+is larger. A mixture takes the data sets to show all the ways in which the data might be, so use
+20 or more. A warning of class \code{ctmcmse_warning_few_sets} says when Rubin's correction for their
+number would widen an interval by more than a tenth.
 }
+
+\section{Other results}{
+
+Rubin's rules, with his degrees of freedom, are applied to the log of the number hidden. Where
+the number seen differs between the data sets, its variance widens the interval too.
+
+Within a data set, the variance of that log is \code{(se / hidden)^2} for a fit. A bootstrap, or an
+average among other results, has long tails. Each side then has the variance that its own limit
+implies, and one is added to the number hidden before the log is taken.
+
+A data frame is treated as the result that it came from, and its limits are taken to be at
+\code{level}. It has no draws or cautions and cannot be regrouped, so a warning of class
+\code{ctmcmse_warning_approximate} asks for the results themselves.
+
+No data set is skipped. If one has no finite estimate, or its fit hides nobody, the pooled row
+has no estimate either, and a warning names it.
+}
+
 \examples{
 # Three ways of linking two doubtful records
 linked <- lapply(0:2, function(more) transform(stroke, count = count + more * (gp & wards)))
