@@ -16,7 +16,8 @@
 #'
 #' Within a data set, the variance of that log is `(se / hidden)^2` for a fit. A bootstrap, or an
 #' average among other results, has long tails. Each side then has the variance that its own limit
-#' implies, and one is added to the number hidden before the log is taken.
+#' implies, and one is added to the number hidden before the log is taken. The pooled `se` is the
+#' delta method's, and understates such tails.
 #'
 #' A data frame is treated as the result that it came from, and its limits are taken to be at
 #' `level`. It has no draws or cautions and cannot be regrouped, so a warning of class
