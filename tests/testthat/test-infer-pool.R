@@ -93,7 +93,7 @@ test_that("averages pool as an even mixture, whoever was seen and however many d
   on_a <- sum(three_strata$count[three_strata$a == 1])
   expect_equal(unlist(list_completeness(pooled)[10, c("listed", "completeness", "upper")]),
                c(on_a, quantile(on_a / total$size, c(0.5, 0.95))), ignore_attr = TRUE)
-  expect_lt(population_size(pooled, allowance = 0)$upper[4], pooled$upper[4])
+  expect_lt(quietly(population_size(pooled, allowance = 0))$upper[4], pooled$upper[4])
   by <- ~ I(group == "x")
   expect_equal(size_table(pooled, by = by)$upper, quietly(pool_sizes(parts, 0.9, by))$upper)
 
@@ -171,11 +171,11 @@ test_that("with() needs no data, and its pooled result regroups", {
   people <- stroke_people()
   people$sex <- factor(replace(rep_len(c("f", "m", "m"), 642), seq(1, 642, by = 10), NA))
   imputed <- mice::mice(people, m = 2, maxit = 1, seed = 1, printFlag = FALSE)
-  fits <- quietly(with(imputed, loglinear_mse(~ gp + hospital + wards, covariates = ~sex)))
+  fits <- with(imputed, loglinear_mse(~ gp + hospital + wards + death + other, covariates = ~sex))
   pooled <- pool_sizes(fits)
   expect_equal(population_size(pooled, by = ~sex), pool_sizes(fits, by = ~sex), ignore_attr = TRUE)
   expect_identical(list_completeness(pooled, by = ~sex)$stratum,
-                   rep(c("f", "m", "Total"), each = 3))
+                   rep(c("f", "m", "Total"), each = 5))
   expect_printed(pooled_methods_text(pooled), "imputed with mice")
 })
 
