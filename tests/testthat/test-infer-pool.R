@@ -36,7 +36,7 @@ test_that("a data set with no estimate is reported, and not skipped", {
 })
 
 relinked <- function(table, moved) {
-  transform(table, count = count + moved * c(-1, -1, 1, 0, 0, 0, 0))
+  replace(table, "count", table$count + moved * c(-1, -1, 1, 0, 0, 0, 0))
 }
 brief_average <- function(table, ..., steps = 300) {
   quietly(average_models(loglinear_mse(count ~ ., table, ...), seed = 1, steps = steps))
