@@ -39,7 +39,8 @@ variables that have effects of their own. See Strata.}
 }
 \value{
 A result of class \code{ctmcmse_average}. \code{\link[=population_size]{population_size()}} gives the median and the
-interval, with any other \code{allowance} too, and \code{\link[=size_draws]{size_draws()}} the draws. See \link{average_methods} for the rest.
+interval, with any other \code{allowance} too, and \code{\link[=size_draws]{size_draws()}} the draws. See \link{average_methods}
+for the rest.
 }
 \description{
 The estimate that we recommend. It averages over the interactions and over how people differ,
@@ -49,19 +50,49 @@ for the process of \code{fit}, and then adds an allowance for the dependence tha
 \details{
 The average keeps the lists, strata, covariates, process, directed terms, \code{equal_rates} and fixed
 coefficients of \code{fit}. It starts afresh with the other interactions and with heterogeneity, so a
-search adds nothing to it. Strata with \code{common = "none"} are averaged separately.
+search adds nothing to it.
 }
 \section{The allowance}{
 
 Every model takes some dependence among all the lists to be absent, and no table can test that.
-The allowance is the standard deviation of an error in the log of the number hidden, which stands
-for it. The default of 0.4 says that the models may well be out by a factor of 1.5, and rarely by
-more than 2.2. All strata share one such error, so it does not average out of a total.
+The allowance is an error in the log of the number on no list, which stands for it. On real
+tables the models nearly always hide too few, and now and then far too few. So the \code{"calibrated"}
+error is skewed: it raises the median, and the upper limit more. All strata share it, so it does
+not average out of a total, and each has a smaller error of its own, which widens their ratios.
 
-It was set on 41 real tables from nine sources, in each of which the people on one list were
-taken as the population, and estimated from the other lists. \strong{People who are on a list need not
-resemble those on none}, who may be harder still to find. People whom no list could ever record
-are beyond any method. \code{\link[=holdout_check]{holdout_check()}} runs the same test on your own data.
+A number is instead the standard deviation of one normal error of mean 0. Use 0 where you know
+the model to be right, as in a simulation.
+
+The calibration is on real tables in which the people on one list were taken as the population,
+and estimated from the other lists. \strong{People who are on a list need not resemble those on none},
+who may be harder still to find. People whom no list could ever record are beyond any method.
+\code{\link[=holdout_check]{holdout_check()}} runs the same test on your own data.
+}
+
+\section{Strata}{
+
+What the fit's \code{common} does not share is partly pooled: each stratum's coefficients are normal
+about common ones, with spreads that are estimated. Each variable of \code{by}, or of the formula
+\code{pool}, has effects on the main effects too, so a region borrows from its other years and a year
+from its other regions. Sizes are never pooled, so a real peak survives.
+\itemize{
+\item Effects are more alike for nearer times. Times are dates, ordered factors, years, text such as
+\code{"2023-10"}, and numbers with a name such as \code{month} or \code{age}.
+\item The form of heterogeneity and any triples are common to all strata. With more than 50 strata,
+only the 50 largest have pairs of their own.
+\item A combination in which nobody was seen is not a stratum. It has no estimate, no total includes
+it, and the output says how many there are.
+}
+
+With \code{pool = FALSE} and \code{common = "none"}, each stratum is averaged alone. The total of many
+small ones is then too high.
+}
+
+\section{Outside evidence}{
+
+\code{prior$size = c(lower, upper)} replaces \eqn{1 / N} by a lognormal with those central 95\% limits,
+and \code{prior$most} is a ceiling. Both are of the total, after the allowance. They weigh the draws
+of the sizes; the weights of the terms, and the coefficients, stay those of the table alone.
 }
 
 \section{Priors}{
@@ -73,17 +104,17 @@ of all the lists is never in. \code{prior} changes the rest:\tabular{lll}{
    \code{interaction_sd} \tab 0.25, 0.5, 1, 2 \tab interactions are normal with mean 0 and one of these \cr
    \code{triple_odds} \tab 0.3 \tab the odds of a term of three lists, given its pairs \cr
    \code{other_sd} \tab 1.5 \tab for exit and entry, and for covariates per standard deviation \cr
+   \code{size}, \code{most} \tab none \tab see Outside evidence \cr
    \code{heterogeneity} \tab below \tab \code{"none"}, or a data frame of \code{form}, \code{variance} and \code{weight} \cr
 }
 
 
-Covariates are centred and made uncorrelated before the priors apply, so the answer does not depend
-on how they are coded. The prior of a main effect is then that of a typical person.
+Covariates are centred and made uncorrelated before the priors apply, so the answer does not
+depend on how they are coded. The prior of a main effect is then that of a typical person.
 
-People are alike with probability one half. The other half is spread evenly over a gamma frailty
-of variance 1/8, 1/4, 1/2 or 1, and a lognormal of variance 0.13, 0.35 or 0.9. In a log-linear
-model it is spread over Darroch's form, with 1/8, 1/4, 1/2 or 1 as its coefficient and
-\code{variance}.
+People are alike with probability 1/4. The rest is spread evenly over a gamma frailty of variance
+1/8, 1/4, 1/2, 1 or 2, and a lognormal of variance 0.13, 0.35 or 0.9. In a log-linear model it is
+spread over Darroch's form, with the gamma's values as its coefficient and \code{variance}.
 }
 
 \section{Computation}{
@@ -91,17 +122,22 @@ model it is spread over Darroch's form, with 1/8, 1/4, 1/2 or 1 as its coefficie
 Four Markov chains sample the coefficients, the interactions and the heterogeneity together, from
 the exact posterior: see \code{vignette("methods")}. They run until they agree and are worth 400
 independent draws of the size, in its bulk and in its tails, and for longer where that is cheap.
-The result depends on the seed alone. With a \code{\link[future:plan]{future::plan()}}, separate strata run on its workers.
+With more than 150 strata they stop at 230. Very slow chains stop earlier, with a warning.
+The result depends on the seed alone. With a \code{\link[future:plan]{future::plan()}}, separate strata run on its
+workers.
 }
 
 \section{Warnings}{
 
-Each of these is repeated by \code{print()}, \code{\link[=size_table]{size_table()}} and \code{\link[=methods_text]{methods_text()}}.\tabular{ll}{
+Each of these is repeated by \code{print()}, \code{\link[=size_table]{size_table()}} and \code{\link[=methods_text]{methods_text()}}. A size whose chains
+have not settled also has the status \code{"unsettled"}.\tabular{ll}{
    Class, after \code{ctmcmse_warning_} \tab When \cr
-   \code{unsettled} \tab R-hat is above 1.05, or an effective size is below 200. That size's \code{status} is \code{"unsettled"} \cr
-   \code{misfit} \tab under 1\% of the tables drawn from the posterior are as far from it as yours \cr
-   \code{prior} \tab fewer than five people are in overlaps that inform the size, and its odds are very wide \cr
-   \code{rounding} \tab the sampler's likelihood differs from the one at full precision by more than 0.1 \cr
+   \code{unsettled} \tab R-hat is above 1.05, or an effective size below 200 \cr
+   \code{misfit} \tab under 1\% of tables drawn from the posterior lie as far from it as yours \cr
+   \code{prior} \tab under five people are in overlaps that inform a size, and its odds are very wide \cr
+   \code{prior_conflict} \tab the outside evidence and the data disagree at the 5\% level \cr
+   \code{empty_in_stratum} \tab a list is empty in a stratum where many are expected: see \code{inactive} \cr
+   \code{rounding} \tab the sampled log-likelihood is out by more than 0.1 \cr
 }
 }
 
