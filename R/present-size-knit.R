@@ -35,6 +35,12 @@ markdown_lines <- function(x) {
   widths <- mapply(function(name, column) {
     min(max(nchar(c(strsplit(name, " ")[[1]], column), "width")), 24) + 3
   }, names(plain$columns), plain$columns)
+  # Word breaks a number that is wider than its column. So on a full page, phrases give way.
+  if (knitr::pandoc_to("docx") && sum(widths) > 75) {
+    widths <- pmin(widths + 1, mapply(function(name, column) {
+      max(nchar(unlist(strsplit(c(name, column), "[ -]")), "width")) + 6
+    }, names(plain$columns), plain$columns))
+  }
   left <- seq_along(widths) %in% cells$left
   rules <- paste0(ifelse(left, ":", ""), strrep("-", widths), ifelse(left, "", ":"))
   rows <- do.call(paste, c(unname(Map(c, names(cells$columns), rules, cells$columns)), sep = " | "))

@@ -12,7 +12,7 @@ test_that("the template renders on the stroke table", {
   page <- render_report()
   expected <- format(size_table(quietly(average_models(stroke_fit(""), seed = 1, steps = 100))))
   for (part in c(expected[[4]], "holds the truth for", "death absorbing", "Best Markov model",
-                 "Mth Darroch", "Effective draws, tails")) {
+                 "Mth Darroch", "Worth in tails")) {
     expect_match(page, part, fixed = TRUE)
   }
   expect_no_match(page, "The groups", fixed = TRUE)
