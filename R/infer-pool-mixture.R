@@ -7,7 +7,9 @@ mixed_draws <- function(parts, by, call, ...) {
   check_same_groups(lapply(each, function(drawn) group_labels(drawn$grouping$frame)), call)
   # A data set with fewer draws repeats them evenly, so that all weigh alike.
   most <- max(vapply(each, function(drawn) nrow(drawn$sizes), 0))
-  rows <- lapply(each, function(drawn) ceiling(seq_len(most) * nrow(drawn$sizes) / most))
+  rows <- lapply(each, function(drawn) {
+    ceiling(seq_len(most) * as.numeric(nrow(drawn$sizes)) / most)
+  })
   stacked <- function(values) {
     do.call(rbind, Map(function(drawn, rows) values(drawn)[rows, , drop = FALSE], each, rows))
   }

@@ -186,3 +186,11 @@ test_that("counts within limits pool with the completeness of their parts", {
   expect_equal(size_table(pooled)$completeness, size_table(fit)$completeness)
   expect_equal(list_completeness(pooled)$completeness, list_completeness(fit)$completeness)
 })
+
+test_that("an average with very many draws loses none of them", {
+  average <- brief_average(three_lists)
+  many <- rep_len(seq_len(nrow(average$draws$hidden)), 48000)
+  average$draws <- lapply(average$draws, function(draws) draws[many, , drop = FALSE])
+  expect_identical(size_draws(pool_sizes(list(average, average)))$size,
+                   rep(size_draws(average)$size, 2))
+})
