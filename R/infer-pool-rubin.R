@@ -27,7 +27,7 @@ rubins_sizes <- function(tables, level, call) {
   each <- function(name) do.call(cbind, lapply(tables, function(x) as.vector(x[[name]])))
   seen <- each("observed")
   hidden <- each("estimate") - seen
-  logs <- log_hidden(tables, each)
+  logs <- shifted_logs(tables, each)
   sound <- is.finite(logs$centre + logs$lower) & !is.na(logs$upper)
   sides <- lapply(logs[c("lower", "upper")], rubins_rules,
                   estimates = replace(logs$centre, !sound, NA), level = level)
@@ -55,7 +55,7 @@ rubins_sizes <- function(tables, level, call) {
 # The log of the number hidden plus a `shift`, as its `centre` and its variances on the `lower` and
 # `upper` sides. `each()` gives a column of all the tables. A limit from draws may hide nobody, and
 # the shift keeps its log finite.
-log_hidden <- function(tables, each) {
+shifted_logs <- function(tables, each) {
   seen <- each("observed")
   of_tables <- function(values) matrix(values, nrow(seen), ncol(seen), byrow = TRUE)
   method <- of_tables(vapply(tables, function(x) c(as.character(x[["method"]]), "")[1], ""))
