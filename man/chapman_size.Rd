@@ -16,7 +16,8 @@ chapman_size(formula, data, by = NULL)
 \item{formula}{The count on the left, or nothing if each row is one person, and two lists on the
 right. Other lists are summed over, and people on neither of the two are not counted as seen.}
 
-\item{data}{The table, in any form that \code{\link[=list_counts]{list_counts()}} takes.}
+\item{data}{The table, in any form that \code{\link[=list_counts]{list_counts()}} takes. It may be left out inside
+\code{with()}.}
 
 \item{by}{The columns that define strata, as a one-sided formula or as names.}
 
