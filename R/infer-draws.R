@@ -6,7 +6,8 @@
 #' jointly, so any sum, difference or ratio of their sizes can be worked out draw by draw. The draws
 #' of an average include its allowance.
 #'
-#' @param x A result of [average_models()] or [bootstrap_size()].
+#' @param x A result of [average_models()] or [bootstrap_size()], or averages pooled by
+#'   [pool_sizes()].
 #' @param by The groups, as in [population_size()]. The default is the total alone.
 #' @param ... For an average, another `allowance` than its own.
 #' @return A data frame with a row for each draw and group: `.chain`, `.draw`, the columns that name

@@ -5,7 +5,8 @@
 #' precise than their overlapping intervals suggest. [size_draws()] gives the draws for any other
 #' contrast.
 #'
-#' @param x A result of [average_models()] or [bootstrap_size()].
+#' @param x A result of [average_models()] or [bootstrap_size()], or averages pooled by
+#'   [pool_sizes()].
 #' @param by The groups, as in [population_size()]. The default is the strata.
 #' @param reference The value of the group to compare with. The default is the first group. If `by`
 #'   has several variables, name the values, as in `list(year = 2011)`: each group is then compared

@@ -44,7 +44,7 @@
 #'
 #' A sum's default interval always holds its estimate, which is not corrected.
 #'
-#' @param x A fit, or a result of [average_models()] or [bootstrap_size()].
+#' @param x A fit, or a result of [average_models()], [bootstrap_size()] or [pool_sizes()].
 #' @param level The confidence level.
 #' @param method The kind of interval.
 #' @param ... Not used.

@@ -6,7 +6,7 @@
 #' *File, New File, R Markdown, From Template*, or call
 #' `rmarkdown::draft("report.Rmd", "report", "ctmcmse")`.
 #'
-#' @param x A fit, or a result of [average_models()] or [bootstrap_size()].
+#' @param x A fit, or a result of [average_models()], [bootstrap_size()] or [pool_sizes()].
 #' @param level The level of the interval that is reported.
 #' @return The paragraph and then each reference, as text of class `ctmcmse_text`. As the value of a
 #'   knitr chunk it renders as paragraphs, in which names from your data stay plain text.
@@ -14,6 +14,9 @@
 #' @examples
 #' methods_text(average_models(ctmc_mse(count ~ gp + hospital + death, stroke, "death"), seed = 1))
 methods_text <- function(x, level = 0.95) {
+  if (inherits(x, "ctmcmse_pooled")) {
+    return(pooled_methods_text(x, if (!missing(level)) level))
+  }
   fit <- fit_behind(x)
   level <- format_percent(check_level(level))
   is_average <- inherits(x, "ctmcmse_average")

@@ -14,6 +14,9 @@ new_setup <- function(family, formula, data, rules, options, call) {
   frame <- as_list_frame(data, call, c(strata, unlist(lapply(formulas, all.vars))))
   frame <- with_typed_names(frame, names_in_fit(formula, strata, formulas, rules, frame))
   covariates <- if (length(formulas) > 0) covariate_variables(formulas, frame, call)
+  if (at_random) {
+    frame <- with_written_gaps(frame, c(strata, covariates))
+  }
   model <- read_formula(formula, frame, c(strata, covariates), call)
   table <- tabulate_lists(frame, model$lists, model$count, strata, model$dotted, call, covariates,
                           gaps = at_random)

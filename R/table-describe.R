@@ -57,7 +57,7 @@ new_description <- function(counts, call) {
 # The table as a fit would hold it. With more lists than a model takes, it has no patterns.
 compact_table <- function(counts, roles, rows) {
   groups <- if (length(roles$strata) > 0) {
-    index_strata(counts, roles$strata, roles$strata, rep(TRUE, nrow(counts)), NULL)
+    index_strata(counts, roles$strata, list(carried = roles$strata), !logical(nrow(counts)), NULL)
   }
   if (length(roles$lists) > table_limits$lists) {
     return(c(list(lists = roles$lists, strata = groups$frame), rows))

@@ -4,7 +4,7 @@ index_strata <- function(frame, strata, roles, seen, call) {
   carried <- roles$carried
   columns <- lapply(strata, function(name) {
     if (name %in% carried) trait_column(frame, name, call) else
-      stratum_column(frame, name, if (!isTRUE(roles$gaps)) seen, call)
+      stratum_column(frame, name, if (!isTRUE(roles$gaps)) seen, call, !is.null(carried))
   })
   index <- combine_ranks(columns)
   present <- sort(unique(index[seen]))
@@ -25,13 +25,14 @@ trait_column <- function(frame, name, call) {
   tidy_trait(x, name)
 }
 
-# The column must be complete in the rows that are `needed`.
-stratum_column <- function(frame, name, needed, call) {
+# The column must be complete in the rows that are `needed`. A `reader` has no `missing` argument.
+stratum_column <- function(frame, name, needed, call, reader = FALSE) {
   x <- .subset2(frame, name)
   check_plain_column(x, name, call)
   x <- tidy_stratum(x)
   if (anyNA(x[needed])) {
-    hint <- paste("Fit with `missing = \"at_random\"`. Removing these people would make the size",
+    hint <- paste(if (reader) "Name the column in `covariates` instead, and fit" else "Fit",
+                  "with `missing = \"at_random\"`. Removing these people would make the size",
                   "too low, and a stratum of their own would make it too high.")
     rows <- which(is.na(x) & needed)
     stop_cells("missing_stratum", "A stratum is missing.", frame, name, rows, hint, call)
@@ -54,14 +55,34 @@ type_trait <- function(x, groups, origin) {
     if (!is.null(dates)) {
       return(dates)
     }
-    others <- setdiff(text, c("NA", "", NA))
-    codes <- length(others) > 0 && all(grepl("^[A-Z]{2,5}$", others))
-    named <- groups || codes || origin$unit == "row"
+    named <- groups || are_codes(text) || origin$unit == "row"
     if (named && "NA" %in% text) {
-      note_assumed("\"NA\" is taken as the name of a stratum. Leave a cell empty if it is unknown.")
+      note_assumed(paste0("\"NA\" is taken as the name of a stratum. Leave a cell empty if it is ",
+                          "unknown",
+                          if (!are_codes(text)) ", or fit with `missing = \"at_random\"`",
+                          "."))
     }
     replace(text, !named & text %in% "NA", NA)
   })
+}
+
+are_codes <- function(text) {
+  others <- setdiff(text, c("NA", "", NA))
+  length(others) > 0 && all(grepl("^[A-Z]{2,5}$", others))
+}
+
+# Once the user has said that values are missing, "NA" is a name only among codes like itself.
+with_written_gaps <- function(frame, columns) {
+  for (name in intersect(columns, names(frame))) {
+    x <- .subset2(frame, name)
+    text <- if (is.character(x) || is.factor(x)) as.character(unique(x))
+    if ("NA" %in% text && !are_codes(text)) {
+      note_assumed(paste0("\"NA\" in ", backtick(name), " is taken as missing."))
+      frame[[name]] <- if (is.factor(x)) factor(x, setdiff(levels(x), "NA")) else
+        replace(x, x %in% "NA", NA)
+    }
+  }
+  frame
 }
 
 # NULL unless all of the distinct `text` is plainly dates, or gaps.

@@ -92,3 +92,21 @@ test_that("what cannot be shared out is an error", {
   expect_refusal(refit(gappy, by = ~sex, likelihood = "multinomial"), "missing", "Poisson")
   expect_refusal(refit(transform(gappy, sex = NA), by = ~sex), "missing", "Nobody has all")
 })
+
+test_that("the text NA is a gap once values are said to be missing, but not among codes", {
+  withr::local_seed(1)
+  people <- caught(data.frame(sex = sample(c("f", "m"), 2000, TRUE)), 0.25)
+  people$sex[1:200] <- NA
+  expect_refusal(list_counts(people, strata = "sex"), "missing_stratum", "`covariates`")
+  written <- transform(people, sex = ifelse(is.na(sex), "NA", sex))
+  for (role in c("by", "covariates")) {
+    size <- function(data) {
+      population_size(do.call(ctmc_mse, c(list(~ a + b + c, data, missing = "at_random"),
+                                          stats::setNames(list(~sex), role))))
+    }
+    expect_equal(expect_told(size(written), "assumed", "taken as missing"), size(people))
+  }
+  codes <- transform(written, sex = c(f = "ZA", m = "BW", "NA" = "NA")[sex])
+  fit <- ctmc_mse(~ a + b + c, codes, by = ~sex, missing = "at_random")
+  expect_equal(population_size(fit)$stratum[1:3], c("BW", "NA", "ZA"))
+})
