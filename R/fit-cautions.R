@@ -12,8 +12,8 @@ fit_cautions <- function(fit, with_notes = TRUE) {
   present <- rev(statuses[statuses %in% status[status != "ok" & (with_notes | status != "boundary")]])
   open <- lacks_upper_limit(fit)
   c(unlist(lapply(present, status_caution, fit, open), recursive = FALSE), flat_caution(fit, open),
-    entry_caution(fit), weight_caution(fit), veto_caution(fit),
-    if (with_notes) heterogeneity_caution(fit))
+    entry_caution(fit), weight_caution(fit), veto_caution(fit), strained_caution(fit),
+    if (with_notes) c(heterogeneity_caution(fit), known_rates_caution(fit)))
 }
 
 # The strata whose log odds are uncertain enough that their profile may have no upper limit.

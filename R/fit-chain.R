@@ -69,7 +69,7 @@ model_probabilities <- function(model, time, call) {
   if (anyNA(all)) {
     stop_argument("time", "late enough for somebody to have arrived", call)
   }
-  pattern <- c(0L, possible_cells(model$process))
+  pattern <- c(0L, possible_cells(without_errors(model$process)))
   list(pattern = pattern, probability = all[pattern + 1L])
 }
 
@@ -82,7 +82,7 @@ fit_probabilities <- function(fit, strata) {
     odds <- fit$result$log_odds[s]
     seen <- expected[, s] / fit$result$seen[s] * stats::plogis(-odds)
     hidden <- if (is.null(fit$setup$table$upper)) stats::plogis(odds) else max(1 - sum(seen), 0)
-    list(pattern = pattern, probability = c(hidden, seen))
+    true_cells(list(pattern = pattern, probability = c(hidden, seen)), fit$setup$process$errors)
   })
 }
 

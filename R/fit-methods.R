@@ -173,6 +173,7 @@ predict.ctmcmse_fit <- function(object, newdata = NULL, type = "count", ...) {
   check_dots(...)
   check_choice(type, c("count", "response", "probability"), "type")
   fit <- opened(object)
+  check_predicted(fit$setup, type)
   if (!is.null(newdata) && !is.null(fit$setup$covariates)) {
     return(predict_people(fit, newdata, type, environment()))
   }

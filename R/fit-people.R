@@ -37,7 +37,8 @@ people_source <- function(fit, call) {
   row <- rep(seq_along(covariates$stratum), each = length(patterns))
   pattern <- rep_len(patterns, length(row))
   chances <- person_chances(fit, covariates$stratum[row], pattern, covariates$x[row, ])
-  rows_source(setup, chances[, 1], chances[!duplicated(row), 2], imputed_counts(fit))
+  source <- rows_source(setup, chances[, 1], chances[!duplicated(row), 2], imputed_counts(fit))
+  with_true_cells(source, setup$process$errors)
 }
 
 # `chances` has every possible cell of each row of covariates in turn, and `missed` each row's chance

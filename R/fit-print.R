@@ -26,7 +26,7 @@ summary.ctmcmse_fit <- function(object, level = 0.95, method = NULL, ...) {
     title = setup_title(fit$setup), family = fit$setup$family, likelihood = fit$setup$likelihood,
     level = level, size = size, coefficients = natural_coefficients(fit, level),
     statistics = statistics,
-    cautions = c(caution_notes(fit), misfit_note(fit), search_notes(fit, in_full = TRUE))
+    cautions = c(people_note(fit), caution_notes(fit), misfit_note(fit), search_notes(fit, in_full = TRUE))
   ), "summary.ctmcmse_fit")
 }
 
@@ -40,7 +40,7 @@ print.ctmcmse_fit <- function(x, level = 0.95, method = NULL, ...) {
   cat("\n")
   cat_wrapped(c(setup_title(fit$setup), paste("Interactions:", fit_label(fit)),
                 paste("AIC:", format_number(stats::AIC(fit), 2))))
-  cat_notes(c(caution_notes(fit), misfit_note(fit), search_notes(fit, in_full = FALSE)))
+  cat_notes(c(people_note(fit), caution_notes(fit), misfit_note(fit), search_notes(fit, in_full = FALSE)))
   invisible(x)
 }
 
@@ -124,7 +124,7 @@ setup_features <- function(setup) {
   c(
     process_text(setup$process, setup$table$lists), heterogeneity_text(setup$terms),
     if (!is.null(setup$absorbing)) paste(enumerate(setup$absorbing), "absorbing (by pairs)"),
-    covariate_text(setup), fixed_text(setup),
+    covariate_text(setup), fixed_text(setup), record_error_text(setup$process$errors, setup$table$lists),
     if (!is.null(setup$table$upper)) {
       paste(count_of(sum(setup$table$upper > setup$table$count), "count"), "within limits")
     },

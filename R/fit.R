@@ -104,6 +104,10 @@
 #' @param classes The number of latent classes, from 2 to 10.
 #' @param equal_rates Whether all lists share one main effect, named `.all`.
 #' @param covariates A one-sided formula, or a named list of them: see Covariates.
+#' @param unlinked The chance that a record cannot be linked, and so appears as a person on its list
+#'   alone: one number, a vector named by list, or a clerical sample. See [record_errors].
+#' @param false_cases The share of a list's records that are not of the population, named by list, or
+#'   a clerical sample. See [record_errors].
 #' @return A fit of class `ctmc_mse` and `ctmcmse_fit`. See [population_size()], [fit_methods] and
 #'   [select_model()].
 #' @inherit ctmcmse-package references
@@ -119,7 +123,7 @@ ctmc_mse <- function(formula, data, absorbing = NULL, ordered = NULL, windows = 
                      entry = FALSE, fixed = NULL, by = NULL, common = "none",
                      likelihood = "poisson", control = list(), period = NULL,
                      heterogeneity = "none", classes = 2, equal_rates = FALSE,
-                     covariates = NULL) {
+                     covariates = NULL, unlinked = NULL, false_cases = NULL) {
   check_given(missing(formula), missing(data))
   rules <- list(
     absorbing = absorbing, ordered = ordered, windows = windows, period = period,
@@ -187,7 +191,7 @@ ctmc_mse <- function(formula, data, absorbing = NULL, ordered = NULL, windows = 
 loglinear_mse <- function(formula, data, absorbing = NULL, ordered = NULL, fixed = NULL, by = NULL,
                           common = "none", likelihood = "poisson", control = list(),
                           heterogeneity = "none", classes = 2, equal_rates = FALSE,
-                          covariates = NULL) {
+                          covariates = NULL, unlinked = NULL, false_cases = NULL) {
   check_given(missing(formula), missing(data))
   rules <- list(absorbing = absorbing, ordered = ordered, exit = FALSE, entry = FALSE)
   options <- mget(fit_options)
@@ -196,7 +200,7 @@ loglinear_mse <- function(formula, data, absorbing = NULL, ordered = NULL, fixed
 }
 
 fit_options <- c("fixed", "by", "common", "likelihood", "control", "heterogeneity", "classes",
-                 "equal_rates", "covariates")
+                 "equal_rates", "covariates", "unlinked", "false_cases")
 
 check_given <- function(no_formula, no_data, call = rlang::caller_env()) {
   if (no_formula || no_data) {

@@ -117,7 +117,7 @@ same_rules <- function(small, large) {
     index <- match(large$table$lists, setup$table$lists)
     masks <- c(setup$process$absorbing, setup$process$before[index])
     list(reorder_masks(masks, setup$table$lists, large$table$lists), setup$process$opens[index],
-         setup$process$closes[index])
+         setup$process$closes[index], lapply(setup$process$errors[error_kinds], `[`, index))
   }
   identical(rules(small), rules(large))
 }

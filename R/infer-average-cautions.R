@@ -5,7 +5,7 @@ average_cautions <- function(average) {
     return(approximate_cautions(average))
   }
   c(overlap_caution(average), unsettled_caution(average), predictive_caution(average),
-    rounding_caution(average))
+    rounding_caution(average), strained_caution(average$fit))
 }
 
 in_groups <- function(labels) {

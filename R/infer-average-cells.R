@@ -8,13 +8,14 @@ coefficient_draws <- function(average, most = Inf) {
   strata <- strata_count(average$fit$setup) / length(average$posteriors)
   columns <- c(outer(chosen, (seq_len(strata) - 1) * length(first$kept), `+`))
   each <- function(f) lapply(average$posteriors, f)
-  list(
+  draws <- list(
     numbers = first$kept[chosen], terms = first$terms, forms = average$plan$forms,
     form = unlist(each(function(one) rep(one$form[one$kept[chosen]], strata))),
     coefficients = do.call(cbind, each(function(one) {
       matrix(one$coefficients, length(one$terms))[, columns, drop = FALSE]
     }))
   )
+  with_rate_terms(draws, first)
 }
 
 # As many draws as have about `cells` expected counts between them, but no fewer than `least`.

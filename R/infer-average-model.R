@@ -40,7 +40,7 @@ coefficient_matrix <- function(average) {
   map <- unsheared(sampled_setup(setup, kept)$map, setup, kept)
   own <- seq_len(ncol(map))
   values <- draws$coefficients
-  candidates <- setdiff(which(rowSums(values != 0) > 0), own)
+  candidates <- setdiff(which(rowSums(values != 0) > 0 & draws$terms > 0L), own)
   # Held coefficients may be infinite, and are not mixed with others.
   mapped <- matrix(apply(map, 1, function(weights) {
     if (any(weights != 0)) weights[weights != 0] %*% values[own[weights != 0], , drop = FALSE] else NA * values[1, ]
@@ -106,6 +106,7 @@ predict.ctmcmse_average <- function(object, newdata = NULL, type = "count", ...)
   check_choice(type, c("count", "response", "probability"), "type")
   average <- with_draws(object, "`predict()`")
   fit <- average$fit
+  check_predicted(fit$setup, type)
   if (!is.null(newdata) && !is.null(fit$setup$covariates)) {
     return(predict_people(fit, newdata, type, environment(), function(...) mean_chances(average, ...)))
   }
@@ -185,7 +186,8 @@ predictive_source <- function(average, draws, i, sizes, count) {
     chances <- row_chances(average, draws, setup$covariates$stratum, setup$covariates$x, patterns)
     source <- rows_source(setup, c(chances[seq_along(patterns), 1, ]), chances[length(patterns) + 2, 1, ], count)
   }
-  c(source, list(lists = setup$table$lists, size = sizes[draws$numbers, strata]))
+  errors <- errors_at(setup$process$errors, error_scores(average$posteriors[[1]])[draws$numbers, ])
+  c(with_true_cells(source, errors), list(lists = setup$table$lists, size = round(pmax(sizes[draws$numbers, strata], 0))))
 }
 
 #' @rdname average_model

@@ -17,7 +17,7 @@ population_size.ctmcmse_average <- function(x, level = 0.95, method = "average",
 average_sizes <- function(drawn, level) {
   ends <- draw_quantiles(drawn$sizes, c(0.5, (1 + c(-1, 1) * level) / 2))
   sizes <- list(observed = drawn$observed, hidden = ends[1, ] - drawn$observed,
-                se = draw_errors(drawn$sizes), status = drawn$status)
+                se = draw_errors(drawn$sizes), status = drawn$status, apparent = drawn$apparent)
   size_frame(drawn$grouping, sizes, t(ends[-1, , drop = FALSE]), "average")
 }
 
@@ -46,6 +46,7 @@ drawn_sizes.ctmcmse_average <- function(x, by, call, ..., allowance = x$allowanc
     convergence <- if (is.null(by)) average$convergence else group_convergence(average, grouping$sets)
     drawn$status <- ifelse(is_unsettled(convergence), "unsettled", "ok")
   }
+  drawn$apparent <- apparent_people(setup, grouping)
   c(drawn, list(observed = sum_sets(seen, grouping$sets)[, 1]))
 }
 
@@ -58,7 +59,7 @@ entry_units <- function(setup, grouping) {
 }
 
 unit_seen <- function(setup, grouping) {
-  unname(rowsum((setup$covariates %||% setup$table)$count, entry_units(setup, grouping))[, 1])
+  unname(rowsum(entry_people(setup), entry_units(setup, grouping))[, 1])
 }
 
 # The diagnostics of the sizes of sets of units. They leave out the allowance, which is independent

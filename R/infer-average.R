@@ -113,6 +113,7 @@ new_average <- function(fit, plan, allowance) {
   sampled <- sampled_setup(fit$setup, plan$kept)
   is_separate <- fit$setup$common == "none" && is.null(plan$pooling)
   separate <- if (is_separate) strata_count(fit$setup) else 1
+  check_sampled_rates(fit$setup, separate)
   job <- utils::modifyList(plan, c(list(kept = sampled$setup$terms), draw_limits(fit$setup, plan)))
   blocks <- if (separate > 1) {
     map_blocks(separate, run_averages, sampled$setup, job, label = "Averaging")
@@ -135,7 +136,7 @@ new_average <- function(fit, plan, allowance) {
   ), "ctmcmse_average")
   average$convergence <- group_convergence(average, new_grouping(fit$setup, NULL, NULL)$sets)
   average$check <- predictive_check(average)
-  average
+  with_error_draws(average)
 }
 
 # How many draws a chain keeps, and which of them keep their coefficients. Neither depends on the

@@ -27,7 +27,8 @@ population_size.ctmcmse_bootstrap <- function(x, level = 0.95, method = NULL, ..
     }
     sizes$se[row] <- draw_errors(drawn$sizes[, row, drop = FALSE])
   }
-  finish_sizes(boot$fit, drawn$grouping, sizes, pmax(limits - sizes$observed, 0), method)
+  least <- if (has_record_errors(boot$fit$setup)) 0 else sizes$observed
+  finish_sizes(boot$fit, drawn$grouping, sizes, pmax(limits, least) - sizes$observed, method)
 }
 
 #' @export
@@ -68,6 +69,9 @@ sum_limits <- function(strata, estimate, tails, limits) {
 }
 
 check_jackknife <- function(fit, method, call) {
+  if (method == "bca") {
+    refuse_with_errors(fit$setup, "The \"bca\" interval", "Use \"percentile\" or \"bc\".", call)
+  }
   if (method == "bca" && !(is.null(fit$setup$covariates) && is.null(fit$setup$table$upper))) {
     stop_argument("method", "\"percentile\" or \"bc\" with covariates or counts within limits",
                   call)

@@ -10,7 +10,8 @@
 #' @return A data frame with a row for each `list`: the people `listed` on it, and its
 #'   `completeness` with the limits `lower` and `upper`. With groups there are such rows for each
 #'   `stratum`, and then for the total. Where counts are known only within limits, `listed` sums the
-#'   lower ones, and the upper limit allows for the others.
+#'   lower ones, and the upper limit allows for the others. With `false_cases`, `listed` leaves
+#'   those out, and both limits allow for their uncertain number, so they are somewhat wide.
 #' @export
 #' @examples
 #' list_completeness(ctmc_mse(count ~ . + gp:wards + hospital:death, stroke, absorbing = "death"))
@@ -23,14 +24,16 @@ list_completeness <- function(x, level = 0.95, by = NULL, ...) {
   unit <- entry_units(setup, grouping)
   bits <- pattern_bits(entries$pattern, length(setup$table$lists))
   on <- function(count) c(t(sum_sets(rowsum(ifelse(bits == 1L, count, 0), unit), grouping$sets)))
-  listed <- on(imputed_counts(x))
+  records <- on(imputed_counts(x))
+  true <- true_shares(setup$process$errors, records, level)
+  listed <- records * true$estimate
   row <- rep(seq_len(nrow(sizes)), each = ncol(bits))
   columns <- c(
     lapply(sizes[seq_len(match("observed", names(sizes)) - 1)], `[`, row),
     list(list = rep_len(setup$table$lists, length(row)), listed = listed,
          completeness = replace(listed / sizes$estimate[row], !is.finite(sizes$estimate[row]), NA),
-         lower = on(entries$count) / sizes$upper[row],
-         upper = pmin(on(entries[["upper"]] %||% entries$count) / sizes$lower[row], 1))
+         lower = true$lower * on(entries$count) / sizes$upper[row],
+         upper = pmin(true$upper * on(entries[["upper"]] %||% entries$count) / sizes$lower[row], 1))
   )
   plain_frame(columns, rev(make.unique(rev(names(columns)))))
 }

@@ -40,7 +40,7 @@ check_testable <- function(covariates, call = rlang::caller_env()) {
 }
 
 has_small_counts <- function(fit) {
-  if (!is.null(fit$setup$covariates) || sum(fit$result$seen) < fit$setup$cells) {
+  if (!is.null(fit$setup$covariates) || has_record_errors(fit$setup) || sum(fit$result$seen) < fit$setup$cells) {
     return(TRUE)
   }
   expected <- fitted_cells(fit)$expected

@@ -118,6 +118,7 @@ size_frame <- function(grouping, sizes, limits, method, notes = character(nrow(l
     se = sizes$se, lower = limits[, 1], upper = limits[, 2], method = rep(method, nrow(limits)),
     status = sizes$status
   )
+  columns$apparent <- sizes$apparent
   if (!is.null(grouping$frame)) {
     groups <- lapply(grouping$frame, function(column) column[c(seq_along(column), NA)])
     if (identical(names(groups), "stratum")) {

@@ -42,6 +42,7 @@
 #' holdout_check(select_model(ctmc_mse(count ~ ., stroke, absorbing = "death")))
 holdout_check <- function(x, level = 0.95, ...) {
   fit <- fit_behind(x)
+  refuse_with_errors(fit$setup, "`holdout_check()`", "It needs to know who is on each list.")
   level <- check_level(level)
   lists <- fit$setup$table$lists
   bar <- new_progress("Checking")

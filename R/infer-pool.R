@@ -58,7 +58,7 @@ pooled_tables <- function(results, by, call) {
     options <- c(if (inherits(x, "ctmcmse_fit")) list(method = "log"),
                  if (!is.null(by)) list(by = by))
     sizes <- if (is.data.frame(x)) x else do.call(population_size, c(list(x), options))
-    width <- log((sizes$upper - sizes$observed) / (sizes$lower - sizes$observed))
+    width <- log((sizes$upper - sizes$observed) / pmax(sizes$lower - sizes$observed, 0))
     implied <- drawn & is.finite(width)
     sizes$variance <- ifelse(implied, width / (2 * stats::qnorm(0.975)),
                              sizes$se / (sizes$estimate - sizes$observed))^2

@@ -1,6 +1,7 @@
 #' Simulate tables
 #'
-#' Draws `size` people from the cell probabilities of a model or a fit, and returns those seen.
+#' Draws `size` people from the cell probabilities of a model or a fit, and returns those seen. Their
+#' records are unlinked or false at any rates that it has: see [record_errors].
 #'
 #' @param object A [ctmc_model()], or a fit of either kind that has a finite size.
 #' @param nsim The number of tables, up to a million.
@@ -39,10 +40,11 @@ table_source <- function(x, size, call) {
     } else {
       people_source(x, call)
     }
-    source <- c(source, list(lists = table$lists, size = round(x$result$seen + x$result$hidden)))
+    source <- c(source, list(lists = table$lists, size = round(people_seen(x) + x$result$hidden)))
+    source$errors <- x$setup$process$errors
   } else if (inherits(x, "ctmc_model")) {
     source <- list(lists = opened(x, call)$lists, cells = list(model_probabilities(x, 1, call)),
-                   size = x$size)
+                   size = x$size, errors = x$process$errors)
   } else {
     stop_argument("model", "a `ctmc_model()` or a fit", call)
   }
@@ -71,7 +73,12 @@ draw_table <- function(source) {
     pattern = each(function(cells, s) cells$pattern[-1])[rows],
     stratum = each(function(cells, s) cells$row %||% rep(s, length(cells$pattern) - 1))[rows]
   )
-  cell_frame(source$lists, cells, list(count = count[rows]), source$strata)
+  cells$count <- count[rows]
+  if (!is.null(source$errors)) {
+    cells <- draw_apparent(cells, source$errors)
+    cells <- lapply(cells, `[`, is_small | cells$count > 0)
+  }
+  cell_frame(source$lists, cells, cells["count"], source$strata)
 }
 
 # `rmultinom()` takes an integer size, and a sum of multinomial draws is one too.

@@ -57,6 +57,8 @@
 #'   `status` (see [ctmc_mse()]). With groups it starts with a `stratum` label and the columns that
 #'   define them, and ends with a `note`. A column with a name such as `status` becomes
 #'   `status_stratum`. Where counts are known only within limits, `observed` sums the lower ones.
+#'   With [record_errors], `observed` is the estimated number of people seen, a limit may lie below
+#'   it, and `apparent` is the table's own sum.
 #' @seealso [list_completeness()], [size_table()]
 #' @export
 #' @examples
@@ -106,6 +108,11 @@ fit_sizes <- function(fit, level, method = NULL, by = NULL, partial = FALSE,
     lognormal = sizes$hidden * exp(sqrt(log1p((sizes$se / sizes$hidden)^2)) %o% c(-z, z)),
     hessian = pmax(sizes$hidden + sqrt(sizes$se^2 + sizes$estimate) %o% c(-z, z), 0)
   )
+  if (has_record_errors(fit$setup)) {
+    spread <- with_error_spread(fit, grouping, sizes, hidden, z)
+    sizes$se <- spread$se
+    hidden <- spread$limits
+  }
   finish_sizes(fit, grouping, sizes, hidden, method)
 }
 
@@ -142,6 +149,9 @@ log_error <- function(sizes) {
 # A value for each row of a grouping.
 size_moments <- function(fit, grouping = new_grouping(fit$setup, NULL, NULL)) {
   units <- unit_moments(fit, grouping)
+  if (has_record_errors(fit$setup)) {
+    units$seen <- unit_seen(fit$setup, grouping)
+  }
   sets <- grouping$sets
   some <- is.finite(units$hidden) & units$hidden > 0
   units$links[!some, ] <- 0
@@ -159,7 +169,7 @@ size_moments <- function(fit, grouping = new_grouping(fit$setup, NULL, NULL)) {
   spared <- is.finite(units$hidden) & !is.finite(fit$result$hidden[grouping$stratum])
   status <- set_statuses(replace(fit$result$status[grouping$stratum], spared, "boundary"), sets)
   list(observed = sums[, 1], hidden = hidden, estimate = sums[, 1] + hidden, se = sqrt(variance),
-       status = replace(status, hidden %in% Inf, "unbounded"))
+       status = replace(status, hidden %in% Inf, "unbounded"), apparent = apparent_people(fit$setup, grouping))
 }
 
 # For each unit: those `seen` and `hidden`, the variance that is its `own`, and the `links` of the

@@ -55,7 +55,7 @@ average_notes <- function(average) {
   setup <- average$fit$setup
   setup$terms <- average$plan$kept
   c(
-    paste0(setup_title(setup), "."),
+    paste0(setup_title(setup), "."), people_note(average$fit),
     if (!is.null(average$draws)) {
       c(paste0("There are ", count_of(nrow(average$draws$hidden), "draw"), "."),
         convergence_text(average$convergence))
@@ -113,7 +113,7 @@ average_weights <- function(what, average) {
   lists <- average$fit$setup$table$lists
   forms <- average$plan$forms
   separate <- length(average$posteriors) > 1
-  seen <- if (separate) average$fit$result$seen else sum(average$fit$result$seen)
+  seen <- if (separate) people_seen(average$fit) else sum(people_seen(average$fit))
   stack_rows(Map(function(one, label, seen) {
     open <- one$terms > 0L & !one$terms %in% average$plan$kept & one$term_weights > 0
     table <- switch(what,

@@ -30,8 +30,7 @@ methods_text <- function(x, level = 0.95) {
            enumerate(setup$table$lists, most = 20), "), with ", model, "."),
     if (length(features) > 0) paste0("Its settings were: ", paste(features, collapse = "; "), "."),
     if (is_average) average_methods_text(x, level) else fit_methods_text(x, fit, level),
-    "We took records to be linked without error,",
-    "and everyone on a list to belong to the population.",
+    linkage_methods_text(x, fit),
     paste0("We used ctmcmse ", version, " (The ctmcmse developers, 2026) in R ", getRversion(), ".")
   )
   references <- vapply(utils::citation("ctmcmse"), format, "", style = "text")

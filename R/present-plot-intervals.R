@@ -11,22 +11,32 @@ plot.ctmcmse_sensitivity <- function(x, ...) {
     stop_argument("x", "the sensitivity to one coefficient", environment())
   }
   share <- term == "(entry_share)"
-  table$x <- if (share) stats::plogis(table$value) else exp(table$value)
+  is_rate <- is_error_label(term)
+  table$x <- if (is_rate) table$value else if (share) stats::plogis(table$value) else exp(table$value)
   endless <- table$x == Inf
   table <- table[!endless, ][order(table$x[!endless]), ]
-  logged <- !share && all(table$x > 0)
+  logged <- !share && !is_rate && all(table$x > 0)
   notes <- c(
-    interval_notes(table, "values"), partial_note(table),
+    interval_notes(table, "values"), partial_note(table), crossing_note(x),
     tally_note(endless, "values", "is infinite and not drawn", "are infinite and not drawn")
   )
   ggplot2::ggplot(table, ggplot2::aes(.data$x, .data$estimate)) +
     sensitivity_curve(table) +
+    crossing_lines(x) +
     interval_layers(table) +
     axis_scale("x", logged)(n.breaks = 7, labels = axis_numbers) +
     ggplot2::geom_blank(ggplot2::aes(y = NULL)) +
     size_scale("y", c(table$estimate, table$lower, table$upper)) +
     edge_coordinates() +
     plot_finish(notes, x = wrap_text(paste0("Value of ", term, if (logged) " (log scale)"), 80))
+}
+
+crossing_lines <- function(x) {
+  crossings <- stats::na.omit(attr(x, "crossing")$natural)
+  if (length(crossings) > 0) {
+    list(ggplot2::geom_hline(yintercept = attr(x, "size"), linetype = "dotted"),
+         ggplot2::geom_vline(xintercept = c(crossings), linetype = "dotted"))
+  }
 }
 
 # The curve and its band break wherever a number is not finite, or the strata in the total change.

@@ -4,6 +4,7 @@ plot_profile <- function(fit, stratum, level, call) {
   if (!"profile" %in% intervals_of(fit)) {
     stop_argument("type", "other than \"profile\" for a fit that has no profile interval", call)
   }
+  refuse_with_errors(fit$setup, "The plot of the profile", "Use another `type`.", call)
   total <- is.null(stratum) && strata_count(fit$setup) > 1
   s <- if (total) which(summed_strata(fit)) else choose_stratum(fit, stratum, call)
   if (anyNA(fit$result$hidden[s])) {

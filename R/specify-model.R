@@ -14,6 +14,8 @@
 #'   `c(gamma = 0.5)` or `c(lognormal = 0.5)`. For latent classes, give
 #'   `list(shares = c(0.7, 0.3), multipliers = c(1, 4))`. To multiply each list's rate by its own
 #'   number, make `multipliers` a list with a vector for each class.
+#' @param unlinked,false_cases The rates at which records go wrong in simulated tables, as numbers:
+#'   see [record_errors]. The cell probabilities stay those of the people.
 #' @inheritParams ctmc_mse
 #' @return A model of class `ctmc_model`, for [cell_probabilities()], [generator_matrix()],
 #'   [transition_matrix()], [simulate()][simulate.ctmc_model] and [simulation_study()].
@@ -25,7 +27,8 @@
 #' model
 #' cell_probabilities(model)
 ctmc_model <- function(rates, interactions = NULL, absorbing = NULL, ordered = NULL, windows = NULL,
-                       exit = NULL, entry = NULL, period = NULL, heterogeneity = NULL) {
+                       exit = NULL, entry = NULL, period = NULL, heterogeneity = NULL,
+                       unlinked = NULL, false_cases = NULL) {
   call <- environment()
   lists <- check_rates(if (!missing(rates)) rates, call)
   opening <- c(exit_value(exit, call), entry_values(entry, call))
@@ -44,6 +47,10 @@ ctmc_model <- function(rates, interactions = NULL, absorbing = NULL, ordered = N
   theta <- vapply(terms, function(code) sum(values[codes == code]), 0)
   if (sum(pmax(theta[terms > -2003L | is_class_effect(terms)], 0)) > 300) {
     stop_argument("interactions", "small enough that their product stays below 1e130", call)
+  }
+  process$errors <- new_record_errors(unlinked, false_cases, lists, call)
+  if (length(process$errors$samples) > 0) {
+    stop_argument(process$errors$samples[[1]]$rate, "numbers, since a model's rates are known", call)
   }
   new_model(lists, process, terms, theta)
 }
@@ -124,7 +131,8 @@ as.data.frame.ctmc_model <- function(x, row.names = NULL, optional = FALSE, ...)
 print.ctmc_model <- function(x, ...) {
   values <- as.data.frame(x)
   title <- paste("Markov chain model of", length(x$lists), "lists")
-  features <- c(process_text(x$process, x$lists), heterogeneity_text(x$terms))
+  features <- c(process_text(x$process, x$lists), heterogeneity_text(x$terms),
+                record_error_text(x$process$errors, x$lists))
   cat_wrapped(paste(c(title, features), collapse = ", "))
   cat_table(list(Term = values$term, Value = as.character(signif(values$value, 4))))
   if (!is.null(x$size)) {

@@ -17,6 +17,7 @@ new_setup <- function(family, formula, data, rules, options, call) {
   table <- tabulate_lists(frame, model$lists, model$count, strata, model$dotted, call, covariates)
   process <- new_process(table$lists, rules$absorbing, rules$ordered, rules$windows, rules$period,
                          rules$exit, rules$entry, call)
+  process$errors <- new_record_errors(options$unlinked, options$false_cases, table$lists, call)
   setup <- list(
     family = family, table = table, count = model$count, process = process,
     likelihood = likelihood, common = check_common(options$common, strata, call),
@@ -29,6 +30,7 @@ new_setup <- function(family, formula, data, rules, options, call) {
   cells <- possible_cells(setup$process)
   setup$cells <- length(cells)
   check_possible(table, cells, frame, setup$process, call)
+  check_record_errors(setup, call)
   check_list_structure(table, if (any(process$before > 0L)) ordered_pairs(process), call)
   check_directions(model$codes, setup$process, table$lists, call)
   codes <- drop_redundant(model$codes, setup$process, table$lists)

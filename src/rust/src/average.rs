@@ -86,6 +86,7 @@ fn posterior(posterior: &Posterior) -> Robj {
         expected = matrix(|draw| &draw.expected),
         hidden = matrix(|draw| &draw.hidden),
         unrecorded = matrix(|draw| &draw.unrecorded),
+        error_scores = matrix(|draw| &draw.error_scores),
         kept = kept().map(|(number, _)| number).collect::<Vec<i32>>(),
         coefficients = reals((0..draws[0].thetas.len()).flat_map(of_stratum).copied())
     )

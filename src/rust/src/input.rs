@@ -2,8 +2,8 @@
 
 use crate::terms;
 use ctmcmse_core::{
-    Covariates, Criterion, Direction, Entry, Family, Likelihood, People, Process, Search, Sharing,
-    Spec, Table, Term,
+    Covariates, Criterion, Direction, Entry, ErrorRates, Family, Likelihood, People, Process,
+    RecordErrors, Search, Sharing, Spec, Table, Term, UncertainRate,
 };
 use extendr_api::prelude::*;
 use std::ops::Range;
@@ -66,6 +66,33 @@ pub fn process(process: &Robj) -> Process {
     }
 }
 
+/// Any `errors` that a process has.
+pub fn record_errors(process: &Robj) -> Option<RecordErrors> {
+    let process = Fields::new(process);
+    let errors = process.has("errors").then(|| Fields::new(process.get("errors")))?;
+    let uncertain = |sample: Robj| {
+        let sample = Fields::new(&sample);
+        UncertainRate {
+            lists: sample.integers("lists")[0] as u32,
+            is_of_false_cases: sample.choice("rate", &[("unlinked", false), ("false_cases", true)]),
+            logits: sample.reals("logits").to_vec(),
+        }
+    };
+    Some(RecordErrors {
+        rates: ErrorRates {
+            unlinked: errors.reals("unlinked").to_vec(),
+            false_cases: errors.reals("false_cases").to_vec(),
+        },
+        uncertain: errors
+            .get("samples")
+            .as_list()
+            .expect("a list")
+            .values()
+            .map(uncertain)
+            .collect(),
+    })
+}
+
 /// A model's specification, a table for each stratum, and its terms.
 pub fn setup(setup: &Robj) -> (Spec, Vec<Table>, Vec<Term>) {
     let fields = Fields::new(setup);
@@ -100,6 +127,7 @@ pub fn setup(setup: &Robj) -> (Spec, Vec<Table>, Vec<Term>) {
         restarts: control.count("restarts"),
         always_restart: control.flag("always_restart"),
         iterations: control.count("max_iterations"),
+        record_errors: record_errors(fields.get("process")),
     };
     let tables = match fields.has("covariates") {
         true => people(&Fields::new(fields.get("covariates"))),

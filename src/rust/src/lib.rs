@@ -17,7 +17,10 @@ use job::{guard, run};
 #[extendr]
 fn rs_cells(process: Robj) -> Robj {
     guard(|| {
-        Ok(input::process(&process).cells().map(|cell| cell as i32).collect::<Vec<_>>().into())
+        let (errors, process) = (input::record_errors(&process), input::process(&process));
+        let cells =
+            errors.map_or_else(|| process.cells().collect(), |e| e.apparent_cells(&process));
+        Ok(cells.into_iter().map(|cell| cell as i32).collect::<Vec<_>>().into())
     })
 }
 

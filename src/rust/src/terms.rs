@@ -21,6 +21,7 @@ const SPECIAL: [(i32, Term); 10] = [
 const CHAO: i32 = 2100;
 const CLASS_SHARE: i32 = 2200;
 const CLASS_EFFECT: i32 = 3000;
+const ERROR_RATE: i32 = 5000;
 /// A covariate's code is minus its lists' mask, less this for its column and each before it.
 const COVARIATE: i32 = 1 << 20;
 
@@ -38,6 +39,7 @@ fn decode(code: i32) -> Term {
         number @ COVARIATE.. => {
             Term::Covariate((number % COVARIATE) as u32, (number / COVARIATE - 1) as u16)
         }
+        number @ ERROR_RATE.. => Term::ErrorRate((number - ERROR_RATE) as u8),
         number @ CLASS_EFFECT.. => {
             let (class, list) = split(number - CLASS_EFFECT);
             Term::ClassEffect(class, list.checked_sub(1))
@@ -59,6 +61,7 @@ pub fn encode(term: Term) -> i32 {
         Term::Tally(Tally::Chao(from)) => -(CHAO + i32::from(from)),
         Term::ClassShare(class) => -(CLASS_SHARE + i32::from(class)),
         Term::ClassEffect(class, list) => -(CLASS_EFFECT + join(class, list.map_or(0, |j| j + 1))),
+        Term::ErrorRate(number) => -(ERROR_RATE + i32::from(number)),
         Term::Covariate(mask, column) => -(COVARIATE * (i32::from(column) + 1) + mask as i32),
         _ => SPECIAL.iter().find(|(_, special)| *special == term).expect("it is listed").0,
     }

@@ -48,8 +48,8 @@ pub use inference::bootstrap::{Replicate, Resampling};
 pub use inference::profile::Intervals;
 pub use inference::resample::Source;
 pub use inference::search::{Criterion, Direction, ModelCount, Search, Selection, Trial};
-pub use numeric::convergence::Convergence;
 pub use linkage::{Linkages, LinkedTable, Records, ScoredPair, draw_linkages};
+pub use numeric::convergence::Convergence;
 pub use numeric::matrix::Matrix;
 pub use numeric::normal::Normal;
 pub use numeric::watch::{Watch, with_threads};
@@ -59,6 +59,7 @@ pub use posterior::{
 };
 pub use spec::people::{Covariates, Entry, People};
 pub use spec::process::Process;
+pub use spec::record_errors::{ErrorRates, RecordErrors, UncertainRate};
 pub use spec::table::Table;
 pub use spec::term::{Frailty, Tally, Term};
 pub use spec::{Family, Likelihood, Sharing, Spec};

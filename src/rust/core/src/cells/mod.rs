@@ -1,9 +1,11 @@
 //! From coefficients to the chance that one kind of person ends in each cell, with first and second
-//! derivatives. There are two ways: a Markov chain, and a log-linear model.
+//! derivatives. There are two ways: a Markov chain, and a log-linear model. `apparent` wraps either
+//! where records are unlinked or false.
 //!
 //! A table of 20 lists has a million cells and people in few of them. So chances are summed into
 //! *slots*: one for each cell of the table, then [`REST`] and [`HIDDEN`].
 
+pub mod apparent;
 pub mod loglinear;
 pub mod markov;
 

@@ -53,6 +53,8 @@ pub struct StratumFit {
     pub status: Status,
     /// The number seen.
     pub seen: f64,
+    /// The people whom they are: as many, unless records are unlinked or false.
+    pub listed: f64,
     /// The number hidden: infinite when unbounded, and NaN when there is no estimate.
     pub hidden: f64,
     /// The log odds of being hidden, with the same limits.
@@ -143,7 +145,10 @@ impl Problem<'_> {
         let mut log_likelihood = 0.0;
         let mut strata = Vec::with_capacity(verdicts.len());
         for ((fitter, verdict), data) in joint.fitters.iter().zip(verdicts).zip(&self.strata) {
-            let stratum = StratumFit::new(fitter, verdict);
+            let mut stratum = StratumFit::new(fitter, verdict);
+            if let Some(errors) = &self.spec.record_errors {
+                stratum.listed = errors.rates.listed(&data.table).iter().sum();
+            }
             log_likelihood +=
                 data.saturated - 0.5 * stratum.deviance + size_part(fitter, likelihood);
             strata.push(stratum);
@@ -186,6 +191,7 @@ impl StratumFit {
         let mut fit = Self {
             status: Status::Failed,
             seen: likelihood.seen,
+            listed: likelihood.seen,
             hidden: f64::NAN,
             log_odds: f64::NAN,
             deviance: f64::NAN,
@@ -242,7 +248,7 @@ impl StratumFit {
 impl Fit {
     /// The size summed over the strata that are `counted`.
     pub(crate) fn total(&self, counted: &[bool]) -> f64 {
-        self.among(counted).map(|stratum| stratum.seen + stratum.hidden).sum()
+        self.among(counted).map(|stratum| stratum.listed + stratum.hidden).sum()
     }
 
     /// The worst status among the strata that are `counted`.

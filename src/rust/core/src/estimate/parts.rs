@@ -61,13 +61,17 @@ impl Problem<'_> {
     pub(crate) fn part_sizes(&self, terms: &[Term], fit: &Fit) -> Vec<f64> {
         let mut sizes = Vec::new();
         if self.strata[0].table.people.is_some() {
-            for ((mut model, theta), stratum) in
-                self.models(terms).into_iter().zip(&fit.theta).zip(&fit.strata)
+            for (((mut model, theta), stratum), data) in
+                self.models(terms).into_iter().zip(&fit.theta).zip(&fit.strata).zip(&self.strata)
             {
                 model.evaluate(theta);
                 let lacking = if stratum.hidden.is_finite() { 0.0 } else { stratum.hidden };
                 let parts = model.parts(&[]).unwrap_or_default();
-                sizes.extend(parts.iter().map(|part| part.seen + part.hidden + lacking));
+                let listed = match &self.spec.record_errors {
+                    Some(errors) => errors.rates.listed(&data.table),
+                    None => parts.iter().map(|part| part.seen).collect(),
+                };
+                sizes.extend(parts.iter().zip(listed).map(|(part, n)| n + part.hidden + lacking));
             }
         }
         sizes

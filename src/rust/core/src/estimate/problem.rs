@@ -19,7 +19,7 @@ pub struct Problem<'a> {
 impl<'a> Problem<'a> {
     /// Takes a table for each stratum. Their cells must be ones that the process allows.
     pub fn new(spec: &'a Spec, tables: Vec<Table>, watch: &'a Watch) -> Self {
-        let cells: Vec<u32> = spec.process.cells().collect();
+        let cells = spec.cells();
         let strata = map_all(tables, |table| Stratum::new(spec, table, &cells));
         Self { spec, strata, watch, cells }
     }

@@ -93,7 +93,7 @@ impl Problem<'_> {
         }
         let fit = fit.unwrap_or_else(|| problem.quick_fit(&terms, None));
         let counted: Vec<bool> = plan.hidden.iter().map(|hidden| hidden.is_finite()).collect();
-        let strata = fit.strata.iter().map(|s| (s.seen + s.hidden, s.status)).collect();
+        let strata = fit.strata.iter().map(|s| (s.listed + s.hidden, s.status)).collect();
         self.watch.advance();
         let total = (fit.total(&counted), fit.status(&counted));
         let deviance = fit.strata.iter().map(|stratum| stratum.deviance).sum();

@@ -4,5 +4,6 @@
 pub mod batch;
 pub mod bootstrap;
 pub mod profile;
+mod records;
 pub mod resample;
 pub mod search;

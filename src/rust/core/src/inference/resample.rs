@@ -6,6 +6,7 @@ use crate::numeric::random::{binomial, multinomial};
 use crate::numeric::watch::map_all;
 use crate::population::Model;
 use crate::spec::people::{Entry, People, seen_in};
+use crate::spec::record_errors::ErrorRates;
 use crate::spec::table::Table;
 use crate::spec::term::Term;
 use rand::RngExt;
@@ -18,6 +19,8 @@ pub struct Source<'a> {
     pools: Vec<Pool>,
     /// Each count that has limits, with its expected value.
     ranges: Vec<(Entry, f64)>,
+    /// With these, the pools hold true cells.
+    errors: Option<&'a ErrorRates>,
 }
 
 /// Some people: where those seen may be, with weights for counts, and how many there are in all.
@@ -40,7 +43,9 @@ impl Problem<'_> {
         map_all(self.models(terms).into_iter().enumerate(), |(s, mut model)| {
             let table = &self.strata[s].table;
             let cells = parametric.then_some(&self.cells[..]);
-            let mut source = Source::new(table, hidden[s], (&mut *model, &theta[s]), cells);
+            let errors = self.spec.record_errors.as_ref().map(|errors| &errors.rates);
+            let mut source =
+                Source::new((table, errors), hidden[s], (&mut *model, &theta[s]), cells);
             if !hidden[s].is_finite() {
                 source.pools.iter_mut().for_each(|pool| pool.hidden = 0.0);
             }
@@ -52,13 +57,13 @@ impl Problem<'_> {
 impl<'a> Source<'a> {
     /// With `cells`, the weights are the fitted counts of those.
     fn new(
-        table: &'a Table,
+        (table, errors): (&'a Table, Option<&'a ErrorRates>),
         hidden: f64,
         (model, theta): (&mut dyn Model, &[f64]),
         cells: Option<&[u32]>,
     ) -> Self {
         let mut source =
-            Self { table, pools: vec![Pool::default(); table.parts()], ranges: vec![] };
+            Self { table, pools: vec![Pool::default(); table.parts()], ranges: vec![], errors };
         let Some(people) = &table.people else {
             let entry = |(cell, count, upper)| Entry { row: 0, cell, count, upper };
             let entries: Vec<Entry> = table.limits().into_iter().map(entry).collect();
@@ -94,6 +99,13 @@ impl<'a> Source<'a> {
     ) {
         let (pool, known, mut entries) =
             (&mut self.pools[part], seen_in(entries), entries.to_vec());
+        if let Some(errors) = self.errors.filter(|_| known > 0.0) {
+            let fitted = shares().into_iter().map(|share| known * share).collect();
+            let observed = cells.is_none().then_some(&entries[..]);
+            pool.entries.extend(errors.true_entries(entries[0].row, fitted, observed));
+            entries.iter().for_each(|e| pool.seen += e.count * errors.people_per_count(e.cell));
+            return;
+        }
         let is_needed = cells.is_some() || entries.iter().any(|entry| entry.range().is_some());
         let shares = is_needed.then(shares).filter(|shares| !shares.iter().sum::<f64>().is_nan());
         let mean = |cell: u32| shares.as_ref().map(|shares| known * shares[cell as usize]);
@@ -118,6 +130,9 @@ impl<'a> Source<'a> {
             let weights: Vec<f64> = pool.entries.iter().map(|entry| entry.count).collect();
             let drawn = pool.entries.iter().zip(multinomial(seen, &weights, random));
             entries.extend(drawn.map(|(entry, count)| Entry::exact(entry.row, entry.cell, count)));
+        }
+        if let Some(errors) = self.errors {
+            entries = errors.draw_apparent(entries, random);
         }
         entries.sort_by_key(|entry| (entry.row, entry.cell));
         // A count gets limits as wide as the table's, placed around it as they are around a count

@@ -174,7 +174,14 @@ mod tests {
             if terms.contains(&Term::AllLists) {
                 terms.retain(|term| term.order() != 1);
             }
-            let counts = spec.process.cells().map(|c| (c, f64::from(random.random_range(-2..9))));
+            if case % 3 == 1 {
+                let lists = spec.process.lists();
+                let mut rates = || (0..lists).map(|_| random.random_range(0.0..0.3)).collect();
+                let rates = crate::ErrorRates { unlinked: rates(), false_cases: rates() };
+                spec.record_errors = Some(crate::RecordErrors { rates, uncertain: Vec::new() });
+            }
+            let counts =
+                spec.cells().into_iter().map(|c| (c, f64::from(random.random_range(-2..9))));
             let (mut table, watch) = (Table::new(counts), Watch::default());
             if case % 5 == 1 {
                 table = with_covariates(&table, &mut random);

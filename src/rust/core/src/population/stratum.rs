@@ -10,6 +10,7 @@ use super::ranges::Ranges;
 use super::sufficient::Sufficient;
 use super::{HiddenCell, Model};
 use crate::cells::Cells;
+use crate::cells::apparent::Apparent;
 use crate::cells::loglinear::LogLinear;
 use crate::cells::markov::{Graph, Markov};
 use crate::numeric::watch::Watch;
@@ -27,6 +28,8 @@ pub struct Stratum {
     /// Whether nobody is on some list alone, though somebody could be.
     pub lacks_single: bool,
     layout: Layout,
+    /// Where records are unlinked or false, the cells that people can be in, whatever the table has.
+    true_cells: Option<Vec<u32>>,
     /// With covariates, what stands in for their rows at full precision, and in sampling.
     grids: [OnceLock<Option<Grid>>; 2],
 }
@@ -51,12 +54,13 @@ impl Stratum {
         };
         let coverage = table.coverage(process.lists());
         let main_effects = coverage.into_iter().zip(&process.windows).map(main_effect).collect();
+        let true_cells = spec.record_errors.as_ref().map(|_| Vec::from_iter(process.cells()));
+        let named = true_cells.as_ref().unwrap_or(&table.cells);
         let layout = match spec.family {
-            Family::Markov => {
-                Layout::Markov(Graph::leading_to(process, table.cells.iter().copied()))
-            }
+            Family::Markov => Layout::Markov(Graph::leading_to(process, named.iter().copied())),
             Family::LogLinear => {
-                let is_empty = |cell: &u32| table.cells.binary_search(cell).is_err();
+                let is_empty =
+                    |cell: &u32| true_cells.is_none() && table.cells.binary_search(cell).is_err();
                 Layout::LogLinear {
                     margins: Sufficient::margins(&table, process.lists()),
                     empty: cells.iter().copied().filter(is_empty).collect(),
@@ -69,7 +73,7 @@ impl Stratum {
             .map(|j| 1 << j)
             .any(|cell| is_lacking(&cell) && table.overlaps(cell));
         let (saturated, grids) = (table.saturated(), Default::default());
-        Self { saturated, lacks_single, table, main_effects, layout, grids }
+        Self { saturated, lacks_single, table, main_effects, layout, true_cells, grids }
     }
 
     /// The likelihood of these terms, whose coefficients start at `theta`. Those numbered in `own`
@@ -86,12 +90,12 @@ impl Stratum {
         let mixed = move || components().expect("the terms have components");
         let is_mixed = terms.iter().any(|t| matches!(t, Term::Frailty(_)) || t.is_of_class());
         let setting = (spec, watch, precision);
-        let is_full = precision == Precision::Full;
+        let has_shortcuts = precision == Precision::Full && self.true_cells.is_none();
+        let named = self.true_cells.as_ref().unwrap_or(&table.cells);
         match &self.layout {
             Layout::Markov(graph) => {
-                let chain = move || {
-                    Markov::new(&spec.process, terms, &table.cells, graph, watch, precision)
-                };
+                let chain =
+                    move || Markov::new(&spec.process, terms, named, graph, watch, precision);
                 let mixture = move || Mixture::new(mixed(), chain());
                 let frailty = |(i, term): (usize, &Term)| match *term {
                     Term::Frailty(form) => Some((i, form)),
@@ -106,7 +110,7 @@ impl Stratum {
                 }
             }
             Layout::LogLinear { margins, empty }
-                if is_full
+                if has_shortcuts
                     && table.is_plain()
                     && terms.iter().all(|term| matches!(term, Term::Lists(_))) =>
             {
@@ -117,10 +121,10 @@ impl Stratum {
                 Box::new(Sufficient::new(terms, own, (table, margins), empty, hidden))
             }
             Layout::LogLinear { empty, .. } => {
-                let make = move || LogLinear::new(lists, terms, &table.cells, empty);
+                let make = move || LogLinear::new(lists, terms, named, empty);
                 match &table.people {
                     Some(people)
-                        if is_full
+                        if has_shortcuts
                             && table.ranges.is_empty()
                             && LogLinearRows::<()>::suits(terms, lists) =>
                     {
@@ -141,6 +145,24 @@ impl Stratum {
 
     /// The table, as observations of a population with the cells that `make` gives.
     fn observe<'a, C: Cells + 'a>(
+        &'a self,
+        terms: &'a [Term],
+        setting: (&'a Spec, &'a Watch, Precision),
+        make: impl Fn() -> C + Send + Sync + 'a,
+    ) -> Box<dyn Model + 'a> {
+        let Some((errors, named)) = setting.0.record_errors.as_ref().zip(self.true_cells.as_ref())
+        else {
+            return self.observe_cells(terms, setting, make);
+        };
+        // Boxed, so that the observations are compiled once for every kind of population.
+        let make: Box<dyn Fn() -> Apparent<'a> + Send + Sync + 'a> = Box::new(move || {
+            Apparent::new((errors, terms), Box::new(make()), named, &self.table.cells)
+        });
+        self.observe_cells(terms, setting, make)
+    }
+
+    /// Likewise, where those cells are the table's own.
+    fn observe_cells<'a, C: Cells + 'a>(
         &'a self,
         terms: &'a [Term],
         (spec, watch, precision): (&'a Spec, &'a Watch, Precision),

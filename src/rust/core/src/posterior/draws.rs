@@ -31,6 +31,8 @@ pub struct Draw {
     pub hidden: Vec<f64>,
     /// If any count has limits, the number listed beyond the lower limits.
     pub unrecorded: Vec<f64>,
+    /// The coefficient of each uncertain rate of unlinked or false records.
+    pub error_scores: Vec<f64>,
     /// Each stratum's coefficients, if this draw keeps them. They start with [`Posterior::terms`].
     pub thetas: Vec<Vec<f64>>,
     candidates: Vec<u16>,
@@ -120,6 +122,9 @@ impl Chain<'_> {
             expected: vec![0.0; parts],
             hidden: vec![0.0; parts],
             unrecorded: vec![0.0; if has_ranges { parts } else { 0 }],
+            error_scores: (self.target.terms.iter().zip(&self.residual.thetas[0]))
+                .filter_map(|(term, &score)| matches!(term, Term::ErrorRate(_)).then_some(score))
+                .collect(),
             thetas: if keeps_coefficients { self.residual.thetas.clone() } else { Vec::new() },
             candidates: (0..)
                 .zip(&self.state.inside)

@@ -48,6 +48,7 @@ impl Prior {
             _ if term.is_main_effect() => self.main_effect,
             _ if term.is_interaction() => Normal::centred(self.scales[scale]),
             Term::Exit => Normal { mean: self.main_effect.mean, sd: self.other_sd },
+            Term::ErrorRate(_) => Normal::centred(1.0),
             Term::Intensity(_) => Normal::FLAT,
             _ => Normal::centred(self.other_sd),
         }

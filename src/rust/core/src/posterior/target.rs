@@ -29,7 +29,7 @@ pub struct Target<'a> {
     /// The same strata with their empty cells named, since those carry information too.
     pub padded: Vec<Stratum>,
     pub space: Space,
-    /// The kept terms, the candidates and the intensities. A form's term follows them.
+    /// The kept terms, the candidates, the intensities and any error rates. A form's term follows them.
     pub terms: Vec<Term>,
     pub design: Design,
     /// For each scale, the prior of each term.
@@ -56,6 +56,7 @@ impl<'a> Target<'a> {
         let mut terms = plan.kept.clone();
         terms.extend(space.masks.iter().map(|&mask| Term::Lists(mask)));
         terms.extend((0..intensities).map(Term::Intensity));
+        terms.extend(spec.record_errors.iter().flat_map(|errors| errors.terms()));
         let design = Design::new(spec, plan, &terms, strata);
         let loose = loose_triples(&space, strata, plan.kept.len());
         let is_coupled = |i: &usize| design.held[*i].is_none() && !loose.contains(i);

@@ -82,7 +82,7 @@ impl<'t> Target<'t> {
         let has_triples =
             self.plan.pooling.is_none() || triples * self.strata.len() <= MOST_POOLED_TRIPLES;
         let is_wanted = |&i: &usize| match self.terms[i] {
-            Term::Intensity(_) => false,
+            Term::Intensity(_) | Term::ErrorRate(_) => false,
             term => {
                 i < self.term_of(0) || self.places[i].is_some() && (has_triples || term.order() < 3)
             }

@@ -6,10 +6,12 @@
 
 pub mod people;
 pub mod process;
+pub mod record_errors;
 pub mod table;
 pub mod term;
 
 use process::Process;
+use record_errors::RecordErrors;
 use term::Term;
 
 /// The kind of model.
@@ -72,6 +74,8 @@ pub struct Spec {
     pub always_restart: bool,
     /// The most iterations from one start.
     pub iterations: usize,
+    /// Any records that are unlinked or false.
+    pub record_errors: Option<RecordErrors>,
 }
 
 impl Spec {
@@ -86,6 +90,15 @@ impl Spec {
             restarts: 2,
             always_restart: false,
             iterations: 300,
+            record_errors: None,
+        }
+    }
+
+    /// The cells that a table can have people in, in order.
+    pub(crate) fn cells(&self) -> Vec<u32> {
+        match &self.record_errors {
+            Some(errors) => errors.apparent_cells(&self.process),
+            None => self.process.cells().collect(),
         }
     }
 
@@ -96,6 +109,7 @@ impl Spec {
     /// Whether one estimate of this term serves every stratum.
     pub(crate) fn shares(&self, term: Term) -> bool {
         let shared = match self.sharing {
+            _ if matches!(term, Term::ErrorRate(_)) => true,
             Sharing::Nothing => false,
             Sharing::Interactions => term.is_dependence(),
             Sharing::Everything => true,

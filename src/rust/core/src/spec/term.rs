@@ -32,6 +32,9 @@ pub enum Term {
     /// The log of the expected number listed in a unit that has counts within limits. It holds the
     /// unit's place among such units of its stratum. A fit maximises it out, and so has no such term.
     Intensity(u32),
+    /// The normal score of an uncertain rate of unlinked or false records, by its number. Only a
+    /// sampler has such terms.
+    ErrorRate(u8),
 }
 
 /// The distribution of a personal effect.
@@ -144,6 +147,7 @@ impl Term {
             Term::Covariate(mask, column) => {
                 (9 + mask.count_ones() as u8, !mask.reverse_bits(), column.into())
             }
+            Term::ErrorRate(number) => (u8::MAX - 1, number.into(), 0),
             Term::Intensity(unit) => (u8::MAX, unit, 0),
         }
     }

@@ -71,7 +71,7 @@ impl Searcher<'_> {
                 (prospect.gain, prospect.estimate) =
                     (prospect.gain + gain, prospect.estimate + change);
             }
-            let seen = fit.strata.iter().zip(&self.compared).map(|(s, &c)| s.seen * f64::from(c));
+            let seen = fit.strata.iter().zip(&self.compared).map(|(s, &c)| s.listed * f64::from(c));
             Prospect { estimate: prospect.estimate.max(seen.sum()), ..prospect }
         };
         (0..additions.len()).map(prospect).collect()
