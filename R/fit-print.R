@@ -124,7 +124,8 @@ setup_features <- function(setup) {
   c(
     process_text(setup$process, setup$table$lists), heterogeneity_text(setup$terms),
     if (!is.null(setup$absorbing)) paste(enumerate(setup$absorbing), "absorbing (by pairs)"),
-    covariate_text(setup), fixed_text(setup), record_error_text(setup$process$errors, setup$table$lists),
+    covariate_text(setup), fixed_text(setup), inactive_text(setup), incomplete_text(setup),
+    record_error_text(setup$process$errors, setup$table$lists),
     if (!is.null(setup$table$upper)) {
       paste(count_of(sum(setup$table$upper > setup$table$count), "count"), "within limits")
     },

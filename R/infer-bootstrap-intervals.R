@@ -27,8 +27,8 @@ population_size.ctmcmse_bootstrap <- function(x, level = 0.95, method = NULL, ..
     }
     sizes$se[row] <- draw_errors(drawn$sizes[, row, drop = FALSE])
   }
-  least <- if (has_record_errors(boot$fit$setup)) 0 else sizes$observed
-  finish_sizes(boot$fit, drawn$grouping, sizes, pmax(limits, least) - sizes$observed, method)
+  doubtful <- if (has_record_errors(boot$fit$setup)) sizes$observed else sizes$doubtful
+  finish_sizes(boot$fit, drawn$grouping, sizes, pmax(limits - sizes$observed, -doubtful), method)
 }
 
 #' @export
@@ -72,9 +72,8 @@ check_jackknife <- function(fit, method, call) {
   if (method == "bca") {
     refuse_with_errors(fit$setup, "The \"bca\" interval", "Use \"percentile\" or \"bc\".", call)
   }
-  if (method == "bca" && !(is.null(fit$setup$covariates) && is.null(fit$setup$table$upper))) {
-    stop_argument("method", "\"percentile\" or \"bc\" with covariates or counts within limits",
-                  call)
+  if (method == "bca" && !is.null(fit$setup$covariates %||% fit$setup$incomplete %||% fit$setup$table$upper)) {
+    stop_argument("method", "\"percentile\" or \"bc\" with covariates, missing values or counts within limits", call)
   }
 }
 

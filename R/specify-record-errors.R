@@ -97,6 +97,9 @@ check_record_errors <- function(setup, call) {
   if (!is.null(setup$table$upper)) {
     refuse_with_errors(setup, "Counts within limits", "Fit a table at each limit instead.", call)
   }
+  if (!is.null(setup$incomplete)) {
+    refuse_with_errors(setup, "Missing strata or factors", "Impute them, and see `pool_sizes()`.", call)
+  }
   if (setup$likelihood == "multinomial") {
     refuse_with_errors(setup, "The multinomial likelihood", "Use the default `likelihood`.", call)
   }

@@ -11,7 +11,7 @@ library(ctmcmse)
 
 folder <- file.path("inst", "studies")
 studies <- c("coverage", "absorbing", "agreement", "detection", "holdout", "allowance", "averaging",
-             "approximation", "heterogeneity", "covariates", "totals", "screening")
+             "approximation", "heterogeneity", "covariates", "totals", "screening", "linkage")
 
 chosen <- commandArgs(trailingOnly = TRUE)
 if (!all(chosen %in% studies)) {

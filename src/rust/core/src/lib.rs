@@ -58,6 +58,7 @@ pub use posterior::{
     Averaging, CHAINS, Coefficients, Draw, Factor, Form, Pooling, Posterior, Prior, Weighted,
 };
 pub use spec::people::{Covariates, Entry, People};
+pub use spec::portion::Portion;
 pub use spec::process::Process;
 pub use spec::record_errors::{ErrorRates, RecordErrors, UncertainRate};
 pub use spec::table::Table;
