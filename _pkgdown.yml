@@ -18,6 +18,7 @@ reference:
     contents:
       - ctmc_mse
       - loglinear_mse
+      - record_errors
       - chapman_size
       - classical_sizes
       - summary.ctmcmse_fit
@@ -73,6 +74,7 @@ articles:
       - processes
       - heterogeneity
       - covariates
+      - linkage
   - title: Evidence and methods
     navbar: Evidence and methods
     contents:

@@ -36,7 +36,7 @@ check_prior <- function(prior, setup, call) {
       triple_odds = number("triple_odds", 0, 100), other_sd = number("other_sd", 0.01, 100)
     ),
     forms = prior_forms(prior$heterogeneity, setup, call),
-    evidence = check_evidence(prior, round(sum(setup$table$count)), call)
+    evidence = check_evidence(prior, round(sum(entry_people(setup))), call)
   )
 }
 

@@ -40,39 +40,53 @@ with_error_draws <- function(average) {
   joint <- if (length(average$posteriors) > 1) seq_along(average$posteriors) else rep(1L, strata_count(setup))
   sets <- unname(split(seq_along(grouping$stratum), joint[grouping$stratum]))
   scores <- error_scores(average$posteriors[[1]])
-  logs <- log(pmax(sum_columns(average$draws$expected, sets), 1e-100))
-  centre <- exp(draw_quantiles(logs, 0.5)[1, ])
   patterns <- influential_patterns(setup)
-  influence <- average_influence(average, grouping, patterns, logs[, joint, drop = FALSE])
-  moments <- error_moments(setup, grouping, patterns, influence)
-  # The part of the spread that comes of the rates needs no correction.
-  of_data <- qr.resid(qr(cbind(1, scores)), logs)
+  influence_on <- average_influence(average, grouping, patterns)
+  # For the number hidden in each of some sets, of which each unit has the `owner`: the part of its log
+  # that does not come of the rates, the spread that this gives it, and the units' moments with it.
+  target <- function(sets, owner) {
+    logs <- log(pmax(sum_columns(average$draws$expected, sets), 1e-100))
+    residuals <- qr.resid(qr(cbind(1, scores)), logs)
+    list(logs = residuals, spread = exp(draw_quantiles(logs, 0.5)[1, ]) * draw_errors(residuals),
+         moments = error_moments(setup, grouping, patterns, influence_on(logs[, owner, drop = FALSE])))
+  }
+  units <- seq_along(grouping$stratum)
+  total <- target(sets, joint[grouping$stratum])
+  own <- if (length(sets) < length(units)) target(as.list(units), units) else total
   listed <- drawn_people(setup, grouping, scores)
-  with_seed(average$plan$seed + if (average$plan$seed > 0) -1 else 1, for (i in seq_along(sets)) {
+  # The allowance draws from the plan's own seed, and must be independent of these errors.
+  seed <- with_seed(average$plan$seed, draw_seeds(1))
+  with_seed(seed, for (i in seq_along(sets)) {
     set <- sets[[i]]
-    spread <- centre[i] * stats::sd(of_data[, i])
-    stretch <- error_stretch(sum(moments[set, "hidden"]), spread^2)
+    stretch <- error_stretch(sum(total$moments[set, "hidden"]), total$spread[i]^2)
     for (name in c("expected", "hidden")) {
-      average$draws[[name]][, set] <- average$draws[[name]][, set] * exp((stretch - 1) * of_data[, i])
+      average$draws[[name]][, set] <- average$draws[[name]][, set] * exp((stretch - 1) * total$logs[, i])
     }
-    listed[, set] <- listed[, set] + listed_errors(moments[set, , drop = FALSE], of_data[, i], spread * stretch)
+    explained <- vapply(set, function(unit) {
+      covariances <- c(own$moments[unit, "cross"] / own$spread[unit], total$moments[unit, "cross"] / total$spread[i])
+      with_covariances(cbind(own$logs[, unit], total$logs[, i]), covariances / stretch, own$moments[unit, "listed"])
+    }, listed[, 1])
+    listed[, set] <- listed[, set] + with_noise(explained, pmax(own$moments[set, "listed"], 0))
   })
   average$draws$unrecorded <- listed - rep(unit_seen(setup, grouping), each = nrow(listed))
   average
 }
 
-# As `fit_influence()`, by the infinitesimal jackknife: one more person in a cell moves a posterior
-# mean by its covariance with that cell's log share. `logs` has each stratum's target.
-average_influence <- function(average, grouping, patterns, logs) {
+# A function from the draws of a log number hidden, for each unit, to the influence of that unit's
+# counts on it. This is the infinitesimal jackknife: one more person in a cell moves a posterior mean
+# by its covariance with that cell's log share.
+average_influence <- function(average, grouping, patterns) {
   draws <- affordable_draws(average, patterns, 2e6, 200, 1000)
   counts <- log(pmax(average_expected(average, draws, patterns), 1e-300))
-  own <- sum_columns(average$draws$expected, split(seq_along(grouping$stratum), grouping$stratum))
-  odds <- draw_quantiles(own, 0.5)[1, ] / average$fit$result$seen
-  of_stratum <- function(s) {
-    shares <- t(matrix(counts[seq_along(patterns), , s], length(patterns)))
-    odds[s] + exp(stats::median(logs[, s])) * c(stats::cov(shares, logs[draws$numbers, s]))
+  apparent <- apparent_people(average$fit$setup, replace(grouping, "sets", list(as.list(seq_along(grouping$stratum)))))
+  odds <- draw_quantiles(average$draws$expected, 0.5)[1, ] / apparent
+  function(logs) {
+    of_unit <- function(unit) {
+      shares <- t(matrix(counts[seq_along(patterns), , grouping$stratum[unit]], length(patterns)))
+      odds[unit] + exp(stats::median(logs[, unit])) * c(stats::cov(shares, logs[draws$numbers, unit]))
+    }
+    matrix(vapply(seq_along(odds), of_unit, as.numeric(patterns)), length(patterns))
   }
-  matrix(vapply(seq_along(odds), of_stratum, as.numeric(patterns)), length(patterns))
 }
 
 # The estimated number listed in each unit, at each draw's rates.
@@ -99,15 +113,20 @@ drawn_people <- function(setup, grouping, scores) {
   listed
 }
 
-# Normal errors of the numbers listed in some units. Their sum has its covariance with the number
-# hidden, which has the standard deviation `spread` and is ranked as `hidden` is.
-listed_errors <- function(moments, hidden, spread) {
-  variances <- pmax(moments[, "listed"], 0)
-  own <- matrix(stats::rnorm(length(hidden) * length(variances)), length(hidden)) *
-    rep(sqrt(variances), each = length(hidden))
-  total <- sqrt(sum(variances))
-  correlation <- bounded_correlation(sum(moments[, "cross"]), total * spread)
-  wanted <- correlation * total * stats::qnorm((rank(hidden) - 0.5) / length(hidden)) +
-    sqrt(1 - correlation^2) * rowSums(own)
-  own + (wanted - rowSums(own)) %o% (variances / max(sum(variances), 1e-100))
+# A sum of the normal scores of the columns of `draws` that has these covariances with them, scaled down
+# if its variance would exceed `most`. The columns may be the same.
+with_covariances <- function(draws, covariances, most) {
+  scores <- stats::qnorm((apply(draws, 2, rank) - 0.5) / nrow(draws))
+  covariances[!is.finite(covariances)] <- 0
+  sum <- c(scores %*% solve(stats::cov(scores) + diag(0.01, ncol(scores)), covariances))
+  sum * sqrt(min(1, max(most, 0) / max(stats::var(sum), 1e-100)))
+}
+
+# Adds normal noise to the columns, so that they have these variances and their sum has that of
+# independent ones.
+with_noise <- function(draws, variances) {
+  lacking <- pmax(variances - draw_errors(draws)^2, 1e-100)
+  noise <- matrix(stats::rnorm(length(draws)), nrow(draws)) * rep(sqrt(lacking), each = nrow(draws))
+  scale <- sqrt(max(sum(variances) - stats::var(rowSums(draws)), 0) / sum(lacking))
+  draws + noise + ((scale - 1) * rowSums(noise)) %o% proportions(lacking)
 }

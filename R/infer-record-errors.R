@@ -13,16 +13,16 @@ influential_patterns <- function(setup) {
 
 # A row for each unit, with what its records add to the variance of the number `listed`, to that of
 # the number `hidden`, and to their covariance, the `cross`. `influence` has a row for each of the
-# `patterns`, and a column for each stratum.
+# `patterns`, and a column for each unit.
 error_moments <- function(setup, grouping, patterns, influence) {
   errors <- setup$process$errors
   entries <- setup$covariates %||% setup$table
-  stratum <- if (is.null(setup$covariates)) entries$stratum else entries$stratum[entries$row]
+  unit <- entry_units(setup, grouping)
   pattern <- entries$pattern
   # Values at each entry's `own` cell and, for each of its lists, at that list `alone` and the `rest`.
   around <- function(values) {
     values <- rbind(replace(values, !is.finite(values), 0), 0)
-    at <- function(masks) values[cbind(match(masks, patterns, nrow(values)), stratum)]
+    at <- function(masks) values[cbind(match(masks, patterns, nrow(values)), unit)]
     each <- function(f) {
       vapply(list_bits[seq_along(errors$unlinked)], function(bit) at(f(bit)) * (bitwAnd(pattern, bit) > 0L),
              as.numeric(pattern))
@@ -44,13 +44,12 @@ error_moments <- function(setup, grouping, patterns, influence) {
     with_listed(effect) + together(weight, effect), together(effect, effect)
   )
   colnames(moments) <- c("listed", "cross", "hidden")
-  rowsum(entries$count * moments, entry_units(setup, grouping))
+  rowsum(entries$count * moments, unit)
 }
 
-# The influence of each stratum's counts on the number hidden in its `group` of strata. It is the
-# stratum's odds, plus the slope of the cell's log share along the coefficients' covariance with
-# that number.
-fit_influence <- function(fit, patterns, group) {
+# The influence that each stratum's counts have, through the coefficients, on the number hidden in its
+# `group` of strata: the slope of a cell's log share along their covariance with that number.
+share_slopes <- function(fit, patterns, group) {
   setup <- fit$setup
   if (!is.null(setup$covariates)) {
     # A fit keeps its covariance for the covariates as they were given, and the core has its own.
@@ -68,32 +67,41 @@ fit_influence <- function(fit, patterns, group) {
   step <- 1e-4 / pmax(colSums(abs(direction)), 1e-100)
   shift <- direction * rep(step, each = terms)
   theta <- matrix(fit$result$theta, terms)
-  draws <- list(terms = setup$terms, forms = list(code = 0L, value = 0, weight = 1),
-                form = rep(1L, 2 * length(hidden)), coefficients = c(rbind(theta + shift, theta - shift)))
+  draws <- point_draws(fit)
+  draws[c("form", "coefficients")] <- list(rep(draws$form, 2), c(rbind(theta + shift, theta - shift)))
   counts <- pmax(expected_at(setup, draws, patterns)[seq_along(patterns), , , drop = FALSE], 1e-300)
-  slopes <- log(counts[, 1, ] / counts[, 2, ]) / rep(2 * step, each = length(patterns))
-  matrix(slopes + rep(hidden / fit$result$seen, each = length(patterns)), length(patterns))
+  matrix(log(counts[, 1, ] / counts[, 2, ]) / rep(2 * step, each = length(patterns)), length(patterns))
 }
 
-# The moments of each row of a grouping. Only shared coefficients make a sum's differ from its units'.
+# The moments of each row of a grouping. A count also adds its unit's odds to the number hidden. A part
+# of a stratum takes the stratum's slopes, in proportion to the people whom it hides.
 grouped_moments <- function(fit, grouping) {
   patterns <- influential_patterns(fit$setup)
-  sums <- function(group) {
-    influence <- fit_influence(fit, patterns, group)
+  units <- unit_moments(fit, grouping)
+  stratum <- grouping$stratum
+  sums <- function(slopes, share = 1) {
+    influence <- t(units$hidden / units$seen + share * t(slopes)[stratum, , drop = FALSE])
     sum_sets(error_moments(fit$setup, grouping, patterns, influence), grouping$sets)
   }
-  moments <- sums(rep(1L, strata_count(fit$setup)))
+  slopes <- share_slopes(fit, patterns, rep(1L, strata_count(fit$setup)))
+  moments <- sums(slopes)
   groups <- utils::head(grouping$whole %||% grouping$sets, -1)
-  if (length(fit$result$shared) > 0 && length(groups) > 1 && !anyDuplicated(grouping$stratum)) {
-    group <- rep(seq_along(groups), lengths(groups))[order(unlist(groups))]
-    moments[seq_along(groups), ] <- sums(group)[seq_along(groups), ]
+  if (length(groups) > 1) {
+    rows <- seq_along(groups)
+    group <- rep(rows, lengths(groups))[order(unlist(groups))]
+    if (length(fit$result$shared) > 0) {
+      is_split <- anyDuplicated(stratum[!duplicated(cbind(stratum, group))]) > 0
+      slopes <- share_slopes(fit, patterns, if (is_split) unique(stratum) else group[!duplicated(stratum)])
+    }
+    share <- stats::ave(units$hidden, stratum, group, FUN = sum) / fit$result$hidden[stratum]
+    moments[rows, ] <- sums(slopes, share)[rows, ]
   }
   list(listed = pmax(moments[, 1], 0), cross = moments[, 2], hidden = moments[, 3])
 }
 
 # The `se` of the size, and its `limits` less the estimated number listed. Those that the likelihood
 # gives the number hidden are stretched to its true variance, and then joined to the normal ones of
-# the number listed, by the method of variance estimates recovery (Zou and Donner 2008).
+# the number listed, by the method of variance estimates recovery.
 with_error_spread <- function(fit, grouping, sizes, limits, z) {
   moments <- grouped_moments(fit, grouping)
   stretch <- error_stretch(moments$hidden, sizes$se^2)

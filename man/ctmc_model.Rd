@@ -13,7 +13,9 @@ ctmc_model(
   exit = NULL,
   entry = NULL,
   period = NULL,
-  heterogeneity = NULL
+  heterogeneity = NULL,
+  unlinked = NULL,
+  false_cases = NULL
 )
 }
 \arguments{
@@ -43,6 +45,9 @@ runs from the first to the last of them.}
 \code{c(gamma = 0.5)} or \code{c(lognormal = 0.5)}. For latent classes, give
 \code{list(shares = c(0.7, 0.3), multipliers = c(1, 4))}. To multiply each list's rate by its own
 number, make \code{multipliers} a list with a vector for each class.}
+
+\item{unlinked, false_cases}{The rates at which records go wrong in simulated tables, as numbers:
+see \link{record_errors}. The cell probabilities stay those of the people.}
 }
 \value{
 A model of class \code{ctmc_model}, for \code{\link[=cell_probabilities]{cell_probabilities()}}, \code{\link[=generator_matrix]{generator_matrix()}},

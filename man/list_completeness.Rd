@@ -19,7 +19,8 @@ list_completeness(x, level = 0.95, by = NULL, ...)
 A data frame with a row for each \code{list}: the people \code{listed} on it, and its
 \code{completeness} with the limits \code{lower} and \code{upper}. With groups there are such rows for each
 \code{stratum}, and then for the total. Where counts are known only within limits, \code{listed} sums the
-lower ones, and the upper limit allows for the others.
+lower ones, and the upper limit allows for the others. With \code{false_cases}, \code{listed} leaves
+those out, and both limits allow for their uncertain number, so they are somewhat wide.
 }
 \description{
 The share of the estimated population that each list holds. The number on a list is known, so

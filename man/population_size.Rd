@@ -59,6 +59,8 @@ A data frame with \code{observed}, \code{hidden}, \code{estimate}, \code{se}, \c
 \code{status} (see \code{\link[=ctmc_mse]{ctmc_mse()}}). With groups it starts with a \code{stratum} label and the columns that
 define them, and ends with a \code{note}. A column with a name such as \code{status} becomes
 \code{status_stratum}. Where counts are known only within limits, \code{observed} sums the lower ones.
+With \link{record_errors}, \code{observed} is the estimated number of people seen, a limit may lie below
+it, and \code{apparent} is the table's own sum.
 }
 \description{
 The estimated size, with an interval

@@ -28,7 +28,8 @@ A list of data frames, each ready to be the \code{data} of a fit: a 0/1 column f
 lists, without covariates.
 }
 \description{
-Draws \code{size} people from the cell probabilities of a model or a fit, and returns those seen.
+Draws \code{size} people from the cell probabilities of a model or a fit, and returns those seen. Their
+records are unlinked or false at any rates that it has: see \link{record_errors}.
 }
 \examples{
 model <- ctmc_model(c(a = 0.3, b = 0.5, c = 0.4), c("a:b" = 2), absorbing = "c")

@@ -2,14 +2,16 @@
 % Please edit documentation in R/infer-sensitivity.R
 \name{size_sensitivity}
 \alias{size_sensitivity}
-\title{How the size depends on one coefficient}
+\title{How the size depends on one coefficient or rate of error}
 \usage{
 size_sensitivity(
   fit,
   coefficient = NULL,
   values = NULL,
   level = 0.95,
-  method = NULL
+  method = NULL,
+  lists = NULL,
+  size = NULL
 )
 }
 \arguments{
@@ -19,17 +21,25 @@ size_sensitivity(
 be in the model. The default is the interaction of all the lists.}
 
 \item{values}{Values on the scale of \code{\link[=coef]{coef()}}: logs, or a logit for \code{(entry_share)}. The default
-runs from half to twice the natural value, which is 1 for a term that the model lacks.}
+runs from half to twice the natural value, which is 1 for a term that the model lacks. Rates
+of error are plain shares, and run from 0 to 0.2 by default.}
 
 \item{level}{The confidence level.}
 
 \item{method}{The kind of interval.}
+
+\item{lists}{For a rate of error, the lists that it is of. The default is every list for
+\code{"(unlinked)"}, and for \code{"(false_cases)"} those that have some in the fit.}
+
+\item{size}{A size of interest. The value at which the estimate crosses it is then found, between
+the \code{values}, and is printed and plotted.}
 }
 \value{
 A data frame of class \code{ctmcmse_sensitivity}, with a row for each value: the
 \code{coefficient}, its \code{value}, the columns of \code{\link[=population_size]{population_size()}}, the \code{deviance}, and the value
 on its \code{natural} scale. Where the deviance barely changes, the data cannot choose between the
-values. With strata the rows are of the total.
+values. With strata the rows are of the total. With \code{size}, the attribute \code{"crossing"} is a
+data frame with the \code{value} and \code{natural} value of each crossing, which are \code{NA} at a jump.
 }
 \description{
 Holds a coefficient at each of some values, refits the rest, and gives the size and interval.
@@ -40,9 +50,15 @@ entry, exit, and the interaction of all the lists, which every model takes to be
 No table can test that interaction once the model has every other term. In a smaller model it
 acts only on the few people on every list and may barely move the size, which is no sign that
 the estimate is robust. A message says so.
+
+\code{"(unlinked)"} and \code{"(false_cases)"} vary a rate of \link{record_errors} in the same way, whether or
+not the fit has it. The other rate stays as in the fit. A rate that the table refutes has no
+estimate, and a warning names it.
 }
 \examples{
 fit <- ctmc_mse(count ~ . + gp:wards + hospital:death, stroke, absorbing = "death", exit = TRUE)
 size_sensitivity(fit, "(exit)", log(c(0.1, 0.5, 1)))
 size_sensitivity(loglinear_mse(count ~ .^2, stroke), values = log(c(0.5, 1, 2)))
+
+size_sensitivity(update(fit, exit = FALSE), "(unlinked)", c(0, 0.05, 0.1), size = 1000)
 }
