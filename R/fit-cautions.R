@@ -14,7 +14,8 @@ fit_cautions <- function(fit, with_notes = TRUE) {
   c(unlist(lapply(present, status_caution, fit, open), recursive = FALSE), flat_caution(fit, open),
     entry_caution(fit), weight_caution(fit), veto_caution(fit), strained_caution(fit),
     if (fit$setup$common == "all" || is_stratified(fit) && equal_rates_term %in% fit$setup$terms) empty_list_caution(fit$setup),
-    if (with_notes) c(heterogeneity_caution(fit), absent_strata_caution(fit$setup), known_rates_caution(fit)))
+    if (with_notes) c(heterogeneity_caution(fit), absent_strata_caution(fit$setup),
+                      known_rates_caution(fit)))
 }
 
 # The strata whose log odds are uncertain enough that their profile may have no upper limit.

@@ -26,7 +26,8 @@ summary.ctmcmse_fit <- function(object, level = 0.95, method = NULL, ...) {
     title = setup_title(fit$setup), family = fit$setup$family, likelihood = fit$setup$likelihood,
     level = level, size = size, coefficients = natural_coefficients(fit, level),
     statistics = statistics,
-    cautions = c(people_note(fit), caution_notes(fit), misfit_note(fit), search_notes(fit, in_full = TRUE))
+    cautions = c(people_note(fit), caution_notes(fit), misfit_note(fit),
+                 search_notes(fit, in_full = TRUE))
   ), "summary.ctmcmse_fit")
 }
 
@@ -40,7 +41,8 @@ print.ctmcmse_fit <- function(x, level = 0.95, method = NULL, ...) {
   cat("\n")
   cat_wrapped(c(setup_title(fit$setup), paste("Interactions:", fit_label(fit)),
                 paste("AIC:", format_number(stats::AIC(fit), 2))))
-  cat_notes(c(people_note(fit), caution_notes(fit), misfit_note(fit), search_notes(fit, in_full = FALSE)))
+  cat_notes(c(people_note(fit), caution_notes(fit), misfit_note(fit),
+              search_notes(fit, in_full = FALSE)))
   invisible(x)
 }
 

@@ -112,8 +112,8 @@
 #'   `vignette("strata")`.
 #' @param unlinked The chance that a record cannot be linked, and so appears as a person on its list
 #'   alone: one number, a vector named by list, or a clerical sample. See [record_errors].
-#' @param false_cases The share of a list's records that are not of the population, named by list, or
-#'   a clerical sample. See [record_errors].
+#' @param false_cases The share of a list's records that are not of the population, named by list,
+#'   or a clerical sample. See [record_errors].
 #' @return A fit of class `ctmc_mse` and `ctmcmse_fit`. See [population_size()], [fit_methods] and
 #'   [select_model()].
 #' @inherit ctmcmse-package references

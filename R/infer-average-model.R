@@ -189,7 +189,8 @@ predictive_source <- function(average, draws, i, sizes, count) {
     source <- rows_source(setup, c(chances[seq_along(patterns), 1, ]), chances[length(patterns) + 2, 1, ], count)
   }
   errors <- errors_at(setup$process$errors, error_scores(average$posteriors[[1]])[draws$numbers, ])
-  c(with_true_cells(source, errors), list(lists = setup$table$lists, size = round(pmax(sizes[draws$numbers, strata], 0))))
+  c(with_true_cells(source, errors),
+    list(lists = setup$table$lists, size = round(pmax(sizes[draws$numbers, strata], 0))))
 }
 
 #' @rdname average_model

@@ -24,7 +24,8 @@ with_rate_terms <- function(draws, posterior) {
   scores <- t(error_scores(posterior)[draws$numbers, , drop = FALSE])
   if (nrow(scores) > 0) {
     draws$terms <- c(draws$terms, error_rate_codes(nrow(scores)))
-    draws$coefficients <- rbind(draws$coefficients, matrix(scores, nrow(scores), ncol(draws$coefficients)))
+    draws$coefficients <- rbind(draws$coefficients,
+                                matrix(scores, nrow(scores), ncol(draws$coefficients)))
   }
   draws
 }
@@ -37,18 +38,20 @@ with_error_draws <- function(average) {
     return(average)
   }
   grouping <- new_grouping(setup, NULL, NULL)
-  joint <- if (length(average$posteriors) > 1) seq_along(average$posteriors) else rep(1L, strata_count(setup))
+  joint <- rep_len(seq_along(average$posteriors), strata_count(setup))
   sets <- unname(split(seq_along(grouping$stratum), joint[grouping$stratum]))
   scores <- error_scores(average$posteriors[[1]])
   patterns <- influential_patterns(setup)
   influence_on <- average_influence(average, grouping, patterns)
-  # For the number hidden in each of some sets, of which each unit has the `owner`: the part of its log
-  # that does not come of the rates, the spread that this gives it, and the units' moments with it.
+  # For the number hidden in each of some sets, of which each unit has the `owner`: the part of its
+  # log that does not come of the rates, the spread that this gives it, and the units' moments with
+  # it.
   target <- function(sets, owner) {
     logs <- log(pmax(sum_columns(average$draws$expected, sets), 1e-100))
     residuals <- qr.resid(qr(cbind(1, scores)), logs)
     list(logs = residuals, spread = exp(draw_quantiles(logs, 0.5)[1, ]) * draw_errors(residuals),
-         moments = error_moments(setup, grouping, patterns, influence_on(logs[, owner, drop = FALSE])))
+         moments = error_moments(setup, grouping, patterns,
+                                 influence_on(logs[, owner, drop = FALSE])))
   }
   units <- seq_along(grouping$stratum)
   total <- target(sets, joint[grouping$stratum])
@@ -60,11 +63,14 @@ with_error_draws <- function(average) {
     set <- sets[[i]]
     stretch <- error_stretch(sum(total$moments[set, "hidden"]), total$spread[i]^2)
     for (name in c("expected", "hidden")) {
-      average$draws[[name]][, set] <- average$draws[[name]][, set] * exp((stretch - 1) * total$logs[, i])
+      average$draws[[name]][, set] <- average$draws[[name]][, set] *
+        exp((stretch - 1) * total$logs[, i])
     }
     explained <- vapply(set, function(unit) {
-      covariances <- c(own$moments[unit, "cross"] / own$spread[unit], total$moments[unit, "cross"] / total$spread[i])
-      with_covariances(cbind(own$logs[, unit], total$logs[, i]), covariances / stretch, own$moments[unit, "listed"])
+      covariances <- c(own$moments[unit, "cross"] / own$spread[unit],
+                       total$moments[unit, "cross"] / total$spread[i])
+      with_covariances(cbind(own$logs[, unit], total$logs[, i]), covariances / stretch,
+                       own$moments[unit, "listed"])
     }, listed[, 1])
     listed[, set] <- listed[, set] + with_noise(explained, pmax(own$moments[set, "listed"], 0))
   })
@@ -73,17 +79,19 @@ with_error_draws <- function(average) {
 }
 
 # A function from the draws of a log number hidden, for each unit, to the influence of that unit's
-# counts on it. This is the infinitesimal jackknife: one more person in a cell moves a posterior mean
-# by its covariance with that cell's log share.
+# counts on it. This is the infinitesimal jackknife: one more person in a cell moves a posterior
+# mean by its covariance with that cell's log share.
 average_influence <- function(average, grouping, patterns) {
   draws <- affordable_draws(average, patterns, 2e6, 200, 1000)
   counts <- log(pmax(average_expected(average, draws, patterns), 1e-300))
-  apparent <- apparent_people(average$fit$setup, replace(grouping, "sets", list(as.list(seq_along(grouping$stratum)))))
+  apparent <- apparent_people(average$fit$setup,
+                              replace(grouping, "sets", list(as.list(seq_along(grouping$stratum)))))
   odds <- draw_quantiles(average$draws$expected, 0.5)[1, ] / apparent
   function(logs) {
     of_unit <- function(unit) {
       shares <- t(matrix(counts[seq_along(patterns), , grouping$stratum[unit]], length(patterns)))
-      odds[unit] + exp(stats::median(logs[, unit])) * c(stats::cov(shares, logs[draws$numbers, unit]))
+      odds[unit] + exp(stats::median(logs[, unit])) *
+        c(stats::cov(shares, logs[draws$numbers, unit]))
     }
     matrix(vapply(seq_along(odds), of_unit, as.numeric(patterns)), length(patterns))
   }
@@ -108,13 +116,14 @@ drawn_people <- function(setup, grouping, scores) {
   for (rows in split(seq_along(unit), entries$pattern)) {
     counts <- rowsum(entries$count[rows], unit[rows])
     units <- as.integer(rownames(counts))
-    listed[, units] <- listed[, units] + t(counts %*% people_per_count(entries$pattern[rows[1]], rates))
+    listed[, units] <- listed[, units] +
+      t(counts %*% people_per_count(entries$pattern[rows[1]], rates))
   }
   listed
 }
 
-# A sum of the normal scores of the columns of `draws` that has these covariances with them, scaled down
-# if its variance would exceed `most`. The columns may be the same.
+# A sum of the normal scores of the columns of `draws` that has these covariances with them, scaled
+# down if its variance would exceed `most`. The columns may be the same.
 with_covariances <- function(draws, covariances, most) {
   scores <- stats::qnorm((apply(draws, 2, rank) - 0.5) / nrow(draws))
   covariances[!is.finite(covariances)] <- 0

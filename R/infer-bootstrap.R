@@ -55,7 +55,8 @@ bootstrap_size <- function(fit, replicates = 1000, seed = NULL, type = "nonparam
   if (type == "parametric") {
     check_parametric(fit$setup, environment())
   } else if (!is.null(fit$setup$covariates)) {
-    refuse_with_errors(fit$setup, "A nonparametric bootstrap with covariates", "Use `type = \"parametric\"`.")
+    refuse_with_errors(fit$setup, "A nonparametric bootstrap with covariates",
+                       "Use `type = \"parametric\"`.")
   }
   boot <- new_result(list(
     fit = fit, type = type, method = method, searched = searched, seed = check_seed(seed)

@@ -45,7 +45,8 @@ has_plain_cells <- function(setup) {
 }
 
 has_small_counts <- function(fit) {
-  if (!has_plain_cells(fit$setup) || has_record_errors(fit$setup) || sum(fit$result$seen) < fit$setup$cells) {
+  if (!has_plain_cells(fit$setup) || has_record_errors(fit$setup) ||
+        sum(fit$result$seen) < fit$setup$cells) {
     return(TRUE)
   }
   cells <- fitted_cells(fit)

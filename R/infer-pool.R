@@ -25,7 +25,8 @@ pool_sizes <- function(results, level = 0.95, by = NULL) {
   level <- check_level(level)
   tables <- pooled_tables(if (inherits(results, "mira")) results$analyses else results, by, call)
   each <- function(name) do.call(cbind, lapply(tables, `[[`, name))
-  seen <- each("observed")
+  unsure <- tables[[1]]$unsure
+  seen <- each("observed") - unsure
   hidden <- each("estimate") - seen
   sound <- is.finite(log(hidden) + each("variance"))
   pooled <- rubins_rules(replace(log(hidden), !sound, NA), each("variance"), level)
@@ -36,10 +37,12 @@ pool_sizes <- function(results, level = 0.95, by = NULL) {
   middle[endless %in% TRUE] <- Inf
   status <- set_statuses(each("status"), split(seq_along(seen), row(seen)))
   status[is.na(middle) & status %in% ranked_statuses[1:4]] <- "unidentified"
-  table <- tables[[1]][names(tables[[1]]) != "variance"]
+  table <- tables[[1]][!names(tables[[1]]) %in% c("variance", "unsure")]
+  table$apparent <- if (!is.null(table[["apparent"]])) rowMeans(each("apparent"))
   estimate <- rowMeans(seen) + middle
   table[c("observed", "hidden", "estimate", "se", "lower", "upper", "method", "status")] <- list(
-    rowMeans(seen), middle, estimate, sqrt((middle * pooled$se)^2 + in_seen),
+    rowMeans(seen) + unsure, middle - unsure, estimate,
+    sqrt((middle * pooled$se)^2 + in_seen),
     pmax(estimate - reach[, 1], apply(seen, 1, min)),
     replace(estimate + reach[, 2], middle %in% Inf, Inf), "pooled", status
   )
@@ -54,15 +57,9 @@ pooled_tables <- function(results, by, call) {
     stop_argument("results", "a list of two or more fits, averages or bootstraps", call)
   }
   tables <- lapply(results, function(x) {
-    drawn <- inherits(x, c("ctmcmse_bootstrap", "ctmcmse_average"))
     options <- c(if (inherits(x, "ctmcmse_fit")) list(method = "log"),
                  if (!is.null(by)) list(by = by))
-    sizes <- if (is.data.frame(x)) x else do.call(population_size, c(list(x), options))
-    width <- log((sizes$upper - sizes$observed) / pmax(sizes$lower - sizes$observed, 0))
-    implied <- drawn & is.finite(width)
-    sizes$variance <- ifelse(implied, width / (2 * stats::qnorm(0.975)),
-                             sizes$se / (sizes$estimate - sizes$observed))^2
-    sizes
+    if (is.data.frame(x)) x else do.call(population_size, c(list(x), options))
   })
   rows <- function(table) list(nrow(table), table[["stratum"]])
   odd <- which(!vapply(tables, function(x) identical(rows(x), rows(tables[[1]])), TRUE))
@@ -72,7 +69,28 @@ pooled_tables <- function(results, by, call) {
       i = "Choose groups that every data set has with `by`."
     ), call = call)
   }
-  unname(tables)
+  unsure <- unsure_listed(tables)
+  unname(Map(function(x, sizes) {
+    sizes$unsure <- unsure
+    least <- sizes$observed - unsure
+    width <- log((sizes$upper - least) / pmax(sizes$lower - least, 0))
+    implied <- inherits(x, c("ctmcmse_bootstrap", "ctmcmse_average")) & is.finite(width)
+    sizes$variance <- ifelse(implied, width / (2 * stats::qnorm(0.975)),
+                             sizes$se / (sizes$estimate - least))^2
+    sizes
+  }, results, tables))
+}
+
+# With unlinked or false records the number seen is an estimate, and no floor to the size. So this
+# many of them join the hidden, which makes a lognormal as skewed as the results' own intervals.
+unsure_listed <- function(tables) {
+  of_table <- function(x) {
+    below <- x$estimate - x$lower
+    above <- x$upper - x$estimate
+    unsure <- pmin(below * above / pmax(above - below, 0), x$estimate) - (x$estimate - x$observed)
+    ifelse(is.finite(unsure) & !is.null(x[["apparent"]]), pmax(unsure, 0), 0)
+  }
+  apply(do.call(cbind, lapply(tables, of_table)), 1, stats::median)
 }
 
 # The matrices have a column for each data set.

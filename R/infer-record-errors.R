@@ -1,8 +1,9 @@
 # What unlinked and false records add to the error of a size: see `vignette("methods")`.
 #
-# The size is the number listed, which is linear in the counts, plus the number hidden. The likelihood
-# takes the counts to be independent, but one person may be in several. So the two errors get the
-# variances and the covariance of a sandwich, from each count's *influence* on the number hidden.
+# The size is the number listed, which is linear in the counts, plus the number hidden. The
+# likelihood takes the counts to be independent, but one person may be in several. So the two errors
+# get the variances and the covariance of a sandwich, from each count's *influence* on the number
+# hidden.
 
 # The cells of the table, those with one list fewer, and those of one list.
 influential_patterns <- function(setup) {
@@ -19,12 +20,14 @@ error_moments <- function(setup, grouping, patterns, influence) {
   entries <- setup$covariates %||% setup$table
   unit <- entry_units(setup, grouping)
   pattern <- entries$pattern
-  # Values at each entry's `own` cell and, for each of its lists, at that list `alone` and the `rest`.
+  # Values at each entry's `own` cell and, for each of its lists, at that list `alone` and the
+  # `rest`.
   around <- function(values) {
     values <- rbind(replace(values, !is.finite(values), 0), 0)
     at <- function(masks) values[cbind(match(masks, patterns, nrow(values)), unit)]
     each <- function(f) {
-      vapply(list_bits[seq_along(errors$unlinked)], function(bit) at(f(bit)) * (bitwAnd(pattern, bit) > 0L),
+      vapply(list_bits[seq_along(errors$unlinked)],
+             function(bit) at(f(bit)) * (bitwAnd(pattern, bit) > 0L),
              as.numeric(pattern))
     }
     list(own = at(pattern), alone = rbind(each(identity)),
@@ -47,8 +50,8 @@ error_moments <- function(setup, grouping, patterns, influence) {
   rowsum(entries$count * moments, unit)
 }
 
-# The influence that each stratum's counts have, through the coefficients, on the number hidden in its
-# `group` of strata: the slope of a cell's log share along their covariance with that number.
+# The influence that each stratum's counts have, through the coefficients, on the number hidden in
+# its `group` of strata: the slope of a cell's log share along their covariance with that number.
 share_slopes <- function(fit, patterns, group) {
   setup <- fit$setup
   if (!is.null(setup$covariates)) {
@@ -68,13 +71,15 @@ share_slopes <- function(fit, patterns, group) {
   shift <- direction * rep(step, each = terms)
   theta <- matrix(fit$result$theta, terms)
   draws <- point_draws(fit)
-  draws[c("form", "coefficients")] <- list(rep(draws$form, 2), c(rbind(theta + shift, theta - shift)))
+  draws[c("form", "coefficients")] <- list(rep(draws$form, 2),
+                                           c(rbind(theta + shift, theta - shift)))
   counts <- pmax(expected_at(setup, draws, patterns)[seq_along(patterns), , , drop = FALSE], 1e-300)
-  matrix(log(counts[, 1, ] / counts[, 2, ]) / rep(2 * step, each = length(patterns)), length(patterns))
+  matrix(log(counts[, 1, ] / counts[, 2, ]) / rep(2 * step, each = length(patterns)),
+         length(patterns))
 }
 
-# The moments of each row of a grouping. A count also adds its unit's odds to the number hidden. A part
-# of a stratum takes the stratum's slopes, in proportion to the people whom it hides.
+# The moments of each row of a grouping. A count also adds its unit's odds to the number hidden. A
+# part of a stratum takes the stratum's slopes, in proportion to the people whom it hides.
 grouped_moments <- function(fit, grouping) {
   patterns <- influential_patterns(fit$setup)
   units <- unit_moments(fit, grouping)
@@ -91,7 +96,8 @@ grouped_moments <- function(fit, grouping) {
     group <- rep(rows, lengths(groups))[order(unlist(groups))]
     if (length(fit$result$shared) > 0) {
       is_split <- anyDuplicated(stratum[!duplicated(cbind(stratum, group))]) > 0
-      slopes <- share_slopes(fit, patterns, if (is_split) unique(stratum) else group[!duplicated(stratum)])
+      slopes <- share_slopes(fit, patterns,
+                             if (is_split) unique(stratum) else group[!duplicated(stratum)])
     }
     share <- stats::ave(units$hidden, stratum, group, FUN = sum) / fit$result$hidden[stratum]
     moments[rows, ] <- sums(slopes, share)[rows, ]
@@ -110,7 +116,8 @@ with_error_spread <- function(fit, grouping, sizes, limits, z) {
   correlation <- bounded_correlation(moments$cross, of_hidden * of_listed)
   joined <- function(a, b) sqrt(a^2 + b^2 + 2 * correlation * a * b)
   hidden <- sizes$hidden
-  reach <- abs(ifelse(matrix(hidden > 0, length(hidden), 2), hidden * (limits / hidden)^stretch, limits) - hidden)
+  reach <- abs(hidden * ((limits / hidden)^stretch - 1))
+  reach[hidden %in% 0, ] <- limits[hidden %in% 0, ]
   ends <- hidden + joined(reach, z * of_listed) * rep(c(-1, 1), each = length(hidden))
   ends[limits %in% Inf] <- Inf
   ends[hidden %in% Inf, 1] <- (limits[, 1] - z * of_listed)[hidden %in% Inf]

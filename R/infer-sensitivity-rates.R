@@ -1,4 +1,5 @@
-# The size across rates of unlinked or false records, and the value at which it crosses another size.
+# The size across rates of unlinked or false records, and the value at which it crosses another
+# size.
 
 # The kind of error that a `coefficient` names, if any.
 varied_error <- function(coefficient, setup) {
@@ -41,7 +42,8 @@ rate_axis <- function(fit, kind, values, lists, call) {
     if (all(setup$table$pattern %in% cells) && is.null(refuted_rates(setup))) setup
   }
   where <- if (length(own) < length(names)) paste(" on", enumerate(names[sort(own)], most = 20))
-  list(label = paste0("(", kind, ")", where), values = as.numeric(values), setup = at, natural = identity)
+  list(label = paste0("(", kind, ")", where), values = as.numeric(values), setup = at,
+       natural = identity)
 }
 
 is_error_label <- function(label) {
@@ -68,8 +70,8 @@ size_crossings <- function(table, size, estimate_at) {
   gaps <- gap(table$estimate)
   root <- function(i) {
     found <- tryCatch(
-      stats::uniroot(function(value) gap(estimate_at(value)), table$value[i + 0:1], f.lower = gaps[i],
-                     f.upper = gaps[i + 1], tol = 1e-9),
+      stats::uniroot(function(value) gap(estimate_at(value)), table$value[i + 0:1],
+                     f.lower = gaps[i], f.upper = gaps[i + 1], tol = 1e-9),
       warning = function(condition) NULL
     )
     # An estimate may jump past the size, or cease to exist on the way.
@@ -89,9 +91,10 @@ crossing_note <- function(x) {
   c(
     if (nrow(crossing) == 0) paste("The estimate does not cross", size, "between these values."),
     if (length(found) > 0) {
-      paste0("The estimate crosses ", size, " where ", x$coefficient[1], " is ", enumerate(signif(found, 3)), ".")
+      paste0("The estimate crosses ", size, " where ", x$coefficient[1], " is ",
+             enumerate(signif(found, 3)), ".")
     },
-    if (anyNA(crossing$natural)) paste("The estimate jumps past", size, "between two of the values.")
+    if (anyNA(crossing$natural)) paste("The estimate jumps past", size, "between two values.")
   )
 }
 

@@ -46,7 +46,8 @@ size_sensitivity <- function(fit, coefficient = NULL, values = NULL, level = 0.9
   size <- if (!is.null(size)) check_number(size, "size", 1, 1e15)
   kind <- varied_error(coefficient, fit$setup)
   if (is.na(kind) && !is.null(lists)) {
-    stop_argument("lists", "left out, unless the rate of unlinked records or false cases varies", call)
+    stop_argument("lists", "left out, unless the rate of unlinked records or false cases varies",
+                  call)
   }
   axis <- if (is.na(kind)) coefficient_axis(fit, coefficient, values, call) else
     rate_axis(fit, kind, values, lists, call)

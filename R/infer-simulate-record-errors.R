@@ -1,4 +1,5 @@
-# Simulated tables whose records are unlinked or false: people are drawn first, and then their errors.
+# Simulated tables whose records are unlinked or false: people are drawn first, and then their
+# errors.
 
 # From a stratum's expected apparent `cells`, the hidden one first, to the chances of its true ones.
 true_cells <- function(cells, errors) {
@@ -31,7 +32,8 @@ with_true_cells <- function(source, errors) {
   source
 }
 
-# The cells that people appear in, from the `pattern`, `stratum` and `count` of those that they are in.
+# The cells that people appear in, from the `pattern`, `stratum` and `count` of those that they are
+# in.
 draw_apparent <- function(cells, errors) {
   width <- 2^length(errors$unlinked)
   gather <- function(key, count) list(key = sort(unique(key)), count = rowsum(count, key)[, 1])

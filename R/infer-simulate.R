@@ -1,7 +1,7 @@
 #' Simulate tables
 #'
-#' Draws `size` people from the cell probabilities of a model or a fit, and returns those seen. Their
-#' records are unlinked or false at any rates that it has: see [record_errors].
+#' Draws `size` people from the cell probabilities of a model or a fit, and returns those seen.
+#' Their records are unlinked or false at any rates that it has: see [record_errors].
 #'
 #' @param object A [ctmc_model()], or a fit of either kind that has a finite size.
 #' @param nsim The number of tables, up to a million.

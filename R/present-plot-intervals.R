@@ -12,7 +12,8 @@ plot.ctmcmse_sensitivity <- function(x, ...) {
   }
   share <- term == "(entry_share)"
   is_rate <- is_error_label(term)
-  table$x <- if (is_rate) table$value else if (share) stats::plogis(table$value) else exp(table$value)
+  table$x <-
+    if (is_rate) table$value else if (share) stats::plogis(table$value) else exp(table$value)
   endless <- table$x == Inf
   table <- table[!endless, ][order(table$x[!endless]), ]
   logged <- !share && !is_rate && all(table$x > 0)

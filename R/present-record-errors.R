@@ -7,7 +7,8 @@ record_error_text <- function(errors, lists) {
     source <- character(length(lists))
     for (sample in samples) {
       source[members_of(sample$lists)] <-
-        paste0(" (", format_number(sample$wrong), " of ", format_number(sample$checked), " checked)")
+        paste0(" (", format_number(sample$wrong), " of ", format_number(sample$checked),
+               " checked)")
     }
     rates <- paste0(signif(100 * errors[[kind]], 3), "%", source)
     shown <- errors[[kind]] > 0 | nzchar(source)
@@ -17,14 +18,17 @@ record_error_text <- function(errors, lists) {
       paste(what, "at", enumerate(paste(rates, "on", lists)[shown], most = 20))
     }
   }
-  if (!is.null(errors)) c(phrase("unlinked", "unlinked records"), phrase("false_cases", "false cases"))
+  if (!is.null(errors)) {
+    c(phrase("unlinked", "unlinked records"), phrase("false_cases", "false cases"))
+  }
 }
 
 people_note <- function(fit) {
   if (has_record_errors(fit$setup)) {
     table <- fit$setup$table
     records <- sum(table$count * pattern_bits(table$pattern, length(table$lists)))
-    paste0("The ", format_number(records), " records appear as ", format_number(sum(fit$result$seen)),
+    paste0("The ", format_number(records), " records appear as ",
+           format_number(sum(fit$result$seen)),
            " people, and are estimated to be ", format_number(sum(people_seen(fit))),
            " people of the population.")
   }
@@ -39,17 +43,20 @@ strained_caution <- function(fit) {
   lone <- lone_records(setup$table, setup$process$errors)
   pooled <- lapply(lone, colSums)
   # An ordered list has nobody alone, so its records alone are as often too few as too many.
-  strained <- pooled$alone < pooled$explain & (setup$process$before == 0L | lone_chance(pooled) < 0.01)
+  strained <- pooled$alone < pooled$explain &
+    (setup$process$before == 0L | lone_chance(pooled) < 0.01)
   chances <- matrix(lone_chance(lone), nrow(lone$alone))
   strata <- which(rowSums(chances < 0.01 / length(chances)) > 0)
   text <- if (any(strained)) {
     lone_text(pooled, setup$table$lists)[strained]
   } else if (length(strata) > 0) {
-    in_strata(fit, strata, "Some list has fewer records alone than the errors would leave by themselves.")
+    in_strata(fit, strata,
+              "Some list has fewer records alone than the errors would leave by themselves.")
   }
   if (!is.null(text)) {
     new_caution("contradicted_rates", c(
-      "The table contradicts the rates of unlinked records and false cases, so the size may be far too low.",
+      paste("The table contradicts the rates of unlinked records and false cases, so the size",
+            "may be far too low."),
       text
     ))
   }
@@ -68,24 +75,27 @@ known_rates_caution <- function(fit) {
 linkage_methods_text <- function(x, fit) {
   errors <- fit$setup$process$errors
   if (is.null(errors)) {
-    return("We took records to be linked without error, and everyone on a list to belong to the population.")
+    return(paste("We took records to be linked without error, and everyone on a list to belong",
+                 "to the population."))
   }
   has <- function(kind) any(errors[[kind]] > 0, vapply(errors$samples, `[[`, "", "rate") == kind)
   c(
     if (has("unlinked")) {
-      paste("We took each record to be unlinkable at its list's rate, independently of other records",
-            "and of who the person is, and then to appear as a person on that list alone.",
+      paste("We took each record to be unlinkable at its list's rate, independently of other",
+            "records and of who the person is, and then to appear as a person on that list alone.",
             "We took no two people to be linked as one.")
     } else {
       "We took records to be linked without error."
     },
     if (has("false_cases")) {
-      "We took false cases to be that share of a list's records throughout, and to be on no other list."
+      paste("We took false cases to be that share of a list's records throughout, and to be on",
+            "no other list.")
     } else {
       "We took everyone on a list to belong to the population."
     },
     if (inherits(x, "ctmcmse_average") && length(errors$samples) > 0) {
-      "Rates from a clerical sample were sampled too, from Jeffreys's prior; any others were taken as known."
+      paste("Rates from a clerical sample were sampled too, from Jeffreys's prior; any others",
+            "were taken as known.")
     } else {
       "The rates were taken as known."
     },
@@ -93,8 +103,8 @@ linkage_methods_text <- function(x, fit) {
     if (inherits(x, "ctmcmse_bootstrap")) {
       "Each replicate drew people, and then the errors of their records."
     } else {
-      paste("The likelihood takes the apparent counts as independent, and the interval was corrected",
-            "for their dependence by a sandwich estimate of the variance.")
+      paste("The likelihood takes the apparent counts as independent, and the interval was",
+            "corrected for their dependence by a sandwich estimate of the variance.")
     }
   )
 }

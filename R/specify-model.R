@@ -50,7 +50,8 @@ ctmc_model <- function(rates, interactions = NULL, absorbing = NULL, ordered = N
   }
   process$errors <- new_record_errors(unlinked, false_cases, lists, call)
   if (length(process$errors$samples) > 0) {
-    stop_argument(process$errors$samples[[1]]$rate, "numbers, since a model's rates are known", call)
+    stop_argument(process$errors$samples[[1]]$rate, "numbers, since a model's rates are known",
+                  call)
   }
   new_model(lists, process, terms, theta)
 }

@@ -21,14 +21,15 @@
 #' person, and records go wrong independently. Two people who are wrongly linked as one are not
 #' modelled: see [draw_linkages()].
 #'
-#' With two lists of \eqn{n_1} and \eqn{n_2} records, \eqn{m} matches, and rates \eqn{u} and \eqn{f},
-#' the estimate is Petersen's \eqn{n_1 n_2 / m} times \eqn{(1 - u_1)(1 - u_2)(1 - f_1)(1 - f_2)}.
+#' With two lists of \eqn{n_1} and \eqn{n_2} records, \eqn{m} matches, and rates \eqn{u} and
+#' \eqn{f}, the estimate is Petersen's \eqn{n_1 n_2 / m} times
+#' \eqn{(1 - u_1)(1 - u_2)(1 - f_1)(1 - f_2)}.
 #'
 #' @section The result:
 #' The size counts people. In [population_size()], `apparent` is the table's sum, and `observed` is
 #' the number of people on some list, estimated from the counts and the rates alone. So the size may
-#' be below `apparent`, and a limit below `observed`. Fitted counts and residuals are of the table as
-#' it appears, and [cell_probabilities()] are of the people.
+#' be below `apparent`, and a limit below `observed`. Fitted counts and residuals are of the table
+#' as it appears, and [cell_probabilities()] are of the people.
 #'
 #' One person may be in several counts, which the likelihood takes as independent. The estimate is
 #' consistent all the same, and the size's `se`, intervals and draws are corrected by a sandwich

@@ -21,7 +21,8 @@ error_rates <- function(x, kind, lists, call) {
     return(clerical_rates(x, kind, lists, call))
   }
   if (!is.null(x) && (!is_rate_vector(x) || length(x) == 0 || any(x >= 1))) {
-    stop_argument(kind, paste("shares of at least 0 and below 1, such as 0.05 for 5%, or a clerical",
+    stop_argument(kind,
+                  paste("shares of at least 0 and below 1, such as 0.05 for 5%, or a clerical",
                               "sample with `wrong` and `checked`"), call)
   }
   rates <- numeric(length(lists))
@@ -98,7 +99,8 @@ check_record_errors <- function(setup, call) {
     refuse_with_errors(setup, "Counts within limits", "Fit a table at each limit instead.", call)
   }
   if (!is.null(setup$incomplete)) {
-    refuse_with_errors(setup, "Missing strata or factors", "Impute them, and see `pool_sizes()`.", call)
+    refuse_with_errors(setup, "Missing strata or factors", "Impute them, and see `pool_sizes()`.",
+                       call)
   }
   if (setup$likelihood == "multinomial") {
     refuse_with_errors(setup, "The multinomial likelihood", "Use the default `likelihood`.", call)
@@ -140,7 +142,8 @@ lone_text <- function(lone, lists) {
          format_number(lone$explain), " alone by themselves.")
 }
 
-# A sentence for each list that has far too few records alone, even if a sampled rate is at its least.
+# A sentence for each list that has far too few records alone, even if a sampled rate is at its
+# least.
 refuted_rates <- function(setup) {
   errors <- setup$process$errors
   if (is.null(errors)) {

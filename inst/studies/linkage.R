@@ -28,17 +28,18 @@ with_rates <- function(design, table) {
 # but the sampled rates widens the interval.
 with_clerk <- function(design, table) {
   check <- function(rate) list(wrong = stats::rbinom(1, 200, rate), checked = 200)
-  fit <- fitter(design)(table, unlinked = check(design$unlinked),
-                        false_cases = if (design$false_cases > 0) c(check(design$false_cases), list = "a"))
+  unlinked <- check(design$unlinked)
+  false_cases <- if (design$false_cases > 0) c(check(design$false_cases), list = "a")
+  fit <- fitter(design)(table, unlinked = unlinked, false_cases = false_cases)
   average <- average_models(fit, allowance = 0, prior = list(heterogeneity = "none"), keep = "a:b",
                             max_order = 1, steps = 200)
   list("clerical sample, averaged" = population_size(average),
        "clerical sample, taken as known" = population_size(fit))
 }
 
-# Records, of which a `share` are in doubt. Such a record is paired with its own person if they are on
-# another list, and otherwise with a stranger. The probabilities are true: each weighs a noisy score
-# against the share of true pairs among those of the same lists.
+# Records, of which a `share` are in doubt. Such a record is paired with its own person if they are
+# on another list, and otherwise with a stranger. The probabilities are true: each weighs a noisy
+# score against the share of true pairs among those of the same lists.
 doubtful_pairs <- function(table, share) {
   people <- as.matrix(table[rep(seq_len(nrow(table)), table$count), names(table) != "count"])
   found <- which(people == 1, arr.ind = TRUE)
@@ -83,7 +84,8 @@ rows <- each_item(split(designs, seq_len(nrow(designs))), function(design) {
       if (!is.null(sizes)) judge(size, sizes)
     }
     judged <- do.call(rbind, lapply(simulate(model, count, size = size), one))
-    data.frame(design, judged, share = count / sum(judged$method == judged$method[1]), row.names = NULL)
+    data.frame(design, judged, share = count / sum(judged$method == judged$method[1]),
+               row.names = NULL)
   }
   rbind(run(with_rates, counts[["rates"]]), run(with_clerk, counts[["clerical"]]),
         run(with_draws, counts[["drawn"]], chain_with(design, 0)))

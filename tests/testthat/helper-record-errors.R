@@ -50,5 +50,6 @@ spoilt_strata <- function(scales = c(1, 1, 1)) {
 }
 
 plain_average <- function(fit, ...) {
-  average_models(fit, ..., seed = 1, allowance = 0, max_order = 1, prior = list(heterogeneity = "none"))
+  average_models(fit, ..., seed = 1, allowance = 0, max_order = 1,
+                 prior = list(heterogeneity = "none"))
 }

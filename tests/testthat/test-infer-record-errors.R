@@ -36,7 +36,8 @@ test_that("bootstraps and averages have the spread of the sandwich", {
                    plain_average(fit, pool = FALSE))
     for (other in lapply(others, population_size)) {
       expect_relative(other$se, size$se, 0.08)
-      expect_near((other$lower + other$upper - size$lower - size$upper) / 2 / size$se, 0 * size$se, 0.25)
+      expect_near((other$lower + other$upper - size$lower - size$upper) / 2 / size$se, 0 * size$se,
+                  0.25)
       expect_identical(other[c("observed", "apparent")], size[c("observed", "apparent")])
     }
   }
@@ -68,7 +69,8 @@ test_that("a clerical sample gives two lists the posterior of its rate", {
                               prior = list(heterogeneity = "none", rate_sd = 100))
     rates <- 1 - size_draws(average)$size / 1.2e7
     shares <- c(0.5, 0.9, 0.975)
-    expect_near(colMeans(outer(rates, qbeta(shares, wrong + 0.5, 100.5 - wrong), `<`)), shares, 0.04)
+    expect_near(colMeans(outer(rates, qbeta(shares, wrong + 0.5, 100.5 - wrong), `<`)), shares,
+                0.04)
   }
 })
 
@@ -92,17 +94,28 @@ test_that("the sensitivity to a rate finds where the estimate crosses a size", {
   expect_printed(varied, "crosses 1,000 where (unlinked) is 0.0871")
   expect_printed(size_sensitivity(fit, "unlinked", size = 5000), "does not cross 5,000")
   false <- expect_caution(
-    size_sensitivity(update(fit, unlinked = 0.1), "(false_cases)", c(0, 0.5, 0.9), lists = "a", size = 800),
+    size_sensitivity(update(fit, unlinked = 0.1), "(false_cases)", c(0, 0.5, 0.9), lists = "a",
+                     size = 800),
     "contradicted_rates", "no estimate at 0.9"
   )
   expect_equal(false$estimate, c(972, 486, NA), tolerance = 1e-7)
   expect_near(attr(false, "crossing")$value, 1 - 800 / 972, 1e-7)
   expect_error(size_sensitivity(fit, "(false_cases)"), "lists", class = "ctmcmse_error_argument")
-  expect_error(size_sensitivity(fit, "(unlinked)", log(0.1)), "values", class = "ctmcmse_error_argument")
+  expect_error(size_sensitivity(fit, "(unlinked)", log(0.1)), "values",
+               class = "ctmcmse_error_argument")
   held <- size_sensitivity(loglinear_mse(count ~ ., two_lists), "a:b", size = 1500)
   expect_near(attr(held, "crossing")$natural, 900 / 600, 1e-6)
   skip_if_not_installed("ggplot2")
   layers <- ggplot2::ggplot_build(plot(varied))$data
   expect_near(unlist(lapply(layers, `[[`, "xintercept")), 1 - sqrt(1000 / 1200), 1e-7)
   expect_s3_class(ggplot2::ggplot_build(plot(false))$plot, "ggplot")
+})
+
+test_that("pooling copies of one result gives its interval back, below the number seen too", {
+  fit <- spoilt_fit(simulate(spoilt_model(2), seed = 1, size = 1000)[[1]])
+  size <- population_size(fit, method = "log")
+  pooled <- pool_sizes(list(fit, fit))
+  expect_lt(size$lower, size$observed)
+  expect_relative(pooled[c(1:3, 9)], unlist(size[c(1:3, 9)]), 1e-10)
+  expect_near(pooled[c("lower", "upper")], c(size$lower, size$upper), 0.1 * size$se)
 })

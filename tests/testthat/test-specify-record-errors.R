@@ -14,7 +14,8 @@ test_that("two lists give the corrected Petersen estimate, and its variance", {
 
 test_that("rates of 0 give the plain fit", {
   plain <- ctmc_mse(count ~ ., stroke, "death")
-  expect_identical(ctmc_mse(count ~ ., stroke, "death", unlinked = 0, false_cases = c(gp = 0))$result,
+  expect_identical(ctmc_mse(count ~ ., stroke, "death", unlinked = 0,
+                            false_cases = c(gp = 0))$result,
                    plain$result)
   expect_relative(population_size(update(plain, unlinked = 1e-9))[1:6],
                   unlist(population_size(plain)[1:6]), 1e-5)
@@ -34,7 +35,8 @@ test_that("every process recovers its coefficients and size from an expected tab
     cells <- cell_probabilities(model)
     chances <- replace(numeric(16), history_rows(cells, lists), cells$probability)
     table <- expected_apparent(lists, chances, 1e9, unlinked, false_cases)
-    case[c("exit", "heterogeneity")] <- list(!is.null(case$exit), c(names(case$heterogeneity), "none")[1])
+    case[c("exit", "heterogeneity")] <- list(!is.null(case$exit),
+                                             c(names(case$heterogeneity), "none")[1])
     fit <- quietly(do.call(ctmc_mse, c(
       list(count ~ . + a:b, table, unlinked = unlinked, false_cases = false_cases), case
     )))
@@ -46,7 +48,8 @@ test_that("every process recovers its coefficients and size from an expected tab
 
 test_that("a sparse table is at the maximum of an enumerated likelihood", {
   lists <- c("a", "b", "c", "d")
-  table <- simulate(ctmc_model(c(a = 0.3, b = 0.2, c = 0.2, d = 0.1), unlinked = 0.1), 1, 3, 90)[[1]]
+  table <- simulate(ctmc_model(c(a = 0.3, b = 0.2, c = 0.2, d = 0.1), unlinked = 0.1), 1, 3,
+                    90)[[1]]
   map <- apparent_matrix(lists, rep(0.1, 4), numeric(4))
   chances <- dense_loglinear(lists, c(lists, "a:b"))
   counts <- dense_counts(table, lists)
@@ -83,8 +86,10 @@ test_that("a list that is not operating has no errors", {
 test_that("rates that the table contradicts are refused or warned of", {
   expect_error(ctmc_mse(count ~ ., two_lists, false_cases = c(a = 0.9)),
                "`a` has 300 of its 400 records alone", class = "ctmcmse_error_contradicted_rates")
-  expect_error(ctmc_mse(count ~ ., two_lists, unlinked = 0.6), class = "ctmcmse_error_contradicted_rates")
-  said <- testthat::capture_warnings(fit <- ctmc_mse(count ~ ., two_lists, false_cases = c(a = 0.76)))
+  expect_error(ctmc_mse(count ~ ., two_lists, unlinked = 0.6),
+               class = "ctmcmse_error_contradicted_rates")
+  said <-
+    testthat::capture_warnings(fit <- ctmc_mse(count ~ ., two_lists, false_cases = c(a = 0.76)))
   expect_match(said, "would leave about 304 alone", all = FALSE)
   expect_printed(fit, "contradicts the rates")
   expect_caution(plain_average(fit), "contradicted_rates")
@@ -95,7 +100,8 @@ test_that("bad rates and unsound combinations are errors", {
     list(unlinked = 5), list(unlinked = -0.1), list(unlinked = NA), list(unlinked = "0.1"),
     list(unlinked = c(0.1, 0.2)), list(unlinked = c(a = 0.1, a = 0.2)), list(false_cases = 0.1),
     list(unlinked = list(wrong = 5)), list(unlinked = list(wrong = 5, checked = 5)),
-    list(unlinked = list(wrong = 0.05, checked = 200)), list(false_cases = list(wrong = 1, checked = 9)),
+    list(unlinked = list(wrong = 0.05, checked = 200)),
+    list(false_cases = list(wrong = 1, checked = 9)),
     list(unlinked = list(wrong = c(a = 1, b = 2), checked = c(b = 50, a = 90)))
   )
   fit_with <- function(..., data = two_lists) ctmc_mse(count ~ ., data, ...)
@@ -120,12 +126,14 @@ test_that("bad rates and unsound combinations are errors", {
 
 test_that("the output gives the records, the people and the assumptions", {
   fit <- ctmc_mse(count ~ ., two_lists, false_cases = c(a = 0.2),
-                  unlinked = data.frame(list = c("b", "a"), wrong = c(5, 20), checked = c(100, 200)))
+                  unlinked = data.frame(list = c("b", "a"), wrong = c(5, 20),
+                                        checked = c(100, 200)))
   expect_printed(fit, "700 records appear as 600 people, and are estimated to be 503",
                  "10% (20 of 200 checked) on a and 5% (5 of 100 checked) on b", "as known")
   expect_printed(methods_text(fit), "false cases at 20% on a", "taken as known", "sandwich")
   expect_printed(methods_text(plain_average(fit)), "sampled too")
   expect_equal(list_completeness(fit)$listed, c(320, 300))
-  expect_error(anova(spoilt_fit(), ctmc_mse(count ~ . + a:b, simulate(spoilt_model(), 1, 1, 3000)[[1]])),
+  expect_error(anova(spoilt_fit(),
+                     ctmc_mse(count ~ . + a:b, simulate(spoilt_model(), 1, 1, 3000)[[1]])),
                class = "ctmcmse_error")
 })
