@@ -6,6 +6,7 @@ average_cautions <- function(average) {
   }
   c(overlap_caution(average), unsettled_caution(average), predictive_caution(average),
     rounding_caution(average), conflict_caution(average), strained_caution(average$fit),
+    clerical_caution(average),
     if (average$fit$setup$common == "all" || !is.null(average$plan[["pool"]])) empty_list_caution(average$fit$setup))
 }
 

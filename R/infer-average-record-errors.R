@@ -38,62 +38,58 @@ with_error_draws <- function(average) {
     return(average)
   }
   grouping <- new_grouping(setup, NULL, NULL)
-  joint <- rep_len(seq_along(average$posteriors), strata_count(setup))
-  sets <- unname(split(seq_along(grouping$stratum), joint[grouping$stratum]))
-  scores <- error_scores(average$posteriors[[1]])
-  patterns <- influential_patterns(setup)
-  influence_on <- average_influence(average, grouping, patterns)
-  # For the number hidden in each of some sets, of which each unit has the `owner`: the part of its
-  # log that does not come of the rates, the spread that this gives it, and the units' moments with
-  # it.
-  target <- function(sets, owner) {
-    logs <- log(pmax(sum_columns(average$draws$expected, sets), 1e-100))
-    residuals <- qr.resid(qr(cbind(1, scores)), logs)
-    list(logs = residuals, spread = exp(draw_quantiles(logs, 0.5)[1, ]) * draw_errors(residuals),
-         moments = error_moments(setup, grouping, patterns,
-                                 influence_on(logs[, owner, drop = FALSE])))
-  }
   units <- seq_along(grouping$stratum)
-  total <- target(sets, joint[grouping$stratum])
-  own <- if (length(sets) < length(units)) target(as.list(units), units) else total
-  listed <- drawn_people(setup, grouping, scores)
+  posterior <- rep_len(seq_along(average$posteriors), strata_count(setup))[grouping$stratum]
+  sets <- unname(split(units, posterior))
+  listed <- drawn_people(setup, grouping, error_scores(average$posteriors[[1]]))
+  target <- influenced_sums(average, grouping)
+  total <- target("hidden", average$draws$expected, posterior)
+  own <- if (length(sets) < length(units)) target("hidden", average$draws$expected, units)
+  # The table tells of a sampled rate, and so of the number listed that follows from it.
+  rated <- if (length(setup$process$errors$samples) > 0) target("listed", listed, posterior)
+  targets <- Filter(length, list(total, own, rated))
+  variances <- pmax(total$moments[, "listed"], 0)
+  explained <- function(unit) {
+    covariances <- vapply(targets, function(x) x$moments[unit, "cross"] / x$spread[unit], 0)
+    with_covariances(vapply(targets, function(x) x$logs[, unit], listed[, 1]), covariances,
+                     variances[unit])
+  }
   # The allowance draws from the plan's own seed, and must be independent of these errors.
   seed <- with_seed(average$plan$seed, draw_seeds(1))
-  with_seed(seed, for (i in seq_along(sets)) {
-    set <- sets[[i]]
-    stretch <- error_stretch(sum(total$moments[set, "hidden"]), total$spread[i]^2)
-    for (name in c("expected", "hidden")) {
-      average$draws[[name]][, set] <- average$draws[[name]][, set] *
-        exp((stretch - 1) * total$logs[, i])
-    }
-    explained <- vapply(set, function(unit) {
-      covariances <- c(own$moments[unit, "cross"] / own$spread[unit],
-                       total$moments[unit, "cross"] / total$spread[i])
-      with_covariances(cbind(own$logs[, unit], total$logs[, i]), covariances / stretch,
-                       own$moments[unit, "listed"])
-    }, listed[, 1])
-    listed[, set] <- listed[, set] + with_noise(explained, pmax(own$moments[set, "listed"], 0))
+  with_seed(seed, for (set in sets) {
+    listed[, set] <- listed[, set] + with_noise(vapply(set, explained, listed[, 1]), variances[set])
   })
+  factors <- exp(total$logs * rep(total$stretch - 1, each = nrow(listed)))
+  average$draws$expected <- average$draws$expected * factors
+  average$draws$hidden <- average$draws$hidden * factors
   average$draws$unrecorded <- listed - rep(unit_seen(setup, grouping), each = nrow(listed))
   average
 }
 
-# A function from the draws of a log number hidden, for each unit, to the influence of that unit's
-# counts on it. This is the infinitesimal jackknife: one more person in a cell moves a posterior
-# mean by its covariance with that cell's log share.
-average_influence <- function(average, grouping, patterns) {
-  draws <- affordable_draws(average, patterns, 2e6, 200, 1000)
-  counts <- log(pmax(average_expected(average, draws, patterns), 1e-300))
-  apparent <- apparent_people(average$fit$setup,
-                              replace(grouping, "sets", list(as.list(seq_along(grouping$stratum)))))
-  odds <- draw_quantiles(average$draws$expected, 0.5)[1, ] / apparent
-  function(logs) {
+# A function of the draws of a number in each unit, and of the `group` that it is summed in. For
+# each unit, it gives the centred `logs` of that sum, their `stretch`, the sum's true `spread`, and
+# the unit's `moments` with it. Influences are by the infinitesimal jackknife: one more person in a
+# cell moves a posterior mean by its covariance with that cell's log share.
+influenced_sums <- function(average, grouping) {
+  setup <- average$fit$setup
+  patterns <- influential_patterns(setup)
+  kept <- affordable_draws(average, patterns, 2e6, 200, 1000)
+  counts <- log(pmax(average_expected(average, kept, patterns), 1e-300))
+  apparent <- rowsum((setup$covariates %||% setup$table)$count, entry_units(setup, grouping))[, 1]
+  function(number, draws, group) {
+    logs <- log(pmax(sum_columns(draws, split(seq_along(group), group)), 1e-100))
+    middle <- draw_quantiles(logs, 0.5)[1, group]
+    logs <- logs[, group, drop = FALSE] - rep(middle, each = nrow(logs))
+    odds <- (number == "hidden") * draw_quantiles(draws, 0.5)[1, ] / apparent
     of_unit <- function(unit) {
       shares <- t(matrix(counts[seq_along(patterns), , grouping$stratum[unit]], length(patterns)))
-      odds[unit] + exp(stats::median(logs[, unit])) *
-        c(stats::cov(shares, logs[draws$numbers, unit]))
+      odds[unit] + exp(middle[unit]) * c(stats::cov(shares, logs[kept$numbers, unit]))
     }
-    matrix(vapply(seq_along(odds), of_unit, as.numeric(patterns)), length(patterns))
+    influence <- matrix(vapply(seq_along(group), of_unit, as.numeric(patterns)), length(patterns))
+    moments <- error_moments(setup, grouping, patterns, influence)
+    spread <- exp(middle) * draw_errors(logs)
+    stretch <- error_stretch(rowsum(moments[, "hidden"], group)[group], spread^2)
+    list(logs = logs, stretch = stretch, spread = spread * stretch, moments = moments)
   }
 }
 

@@ -57,7 +57,7 @@ report_contradicted <- function(values, fits) {
     warn_ctmcmse("contradicted_rates", c(
       "The table contradicts some of the rates, given the records that appear alone.",
       if (any(refuted)) paste0("There is no estimate at ", enumerate(values[refuted]), "."),
-      if (any(strained)) paste0("The size may be far too low at ", enumerate(values[strained]), ".")
+      if (any(strained)) paste0("The size may be too low at ", enumerate(values[strained]), ".")
     ))
   }
 }

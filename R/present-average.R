@@ -60,7 +60,7 @@ average_notes <- function(average) {
   setup <- average$fit$setup
   setup$terms <- average$plan$kept
   c(
-    paste0(setup_title(setup), "."), people_note(average$fit),
+    paste0(setup_title(setup), "."), people_note(average$fit), sampled_rates_note(average),
     if (!is.null(average$draws)) {
       c(paste0("There are ", count_of(nrow(average$draws$hidden), "draw"), "."),
         convergence_text(average$evidence$convergence %||% average$convergence))

@@ -55,8 +55,8 @@ strained_caution <- function(fit) {
   }
   if (!is.null(text)) {
     new_caution("contradicted_rates", c(
-      paste("The table contradicts the rates of unlinked records and false cases, so the size",
-            "may be far too low."),
+      paste("The rates of unlinked records and false cases seem too high for this table, so the",
+            "size may be too low."),
       text
     ))
   }
@@ -99,7 +99,7 @@ linkage_methods_text <- function(x, fit) {
     } else {
       "The rates were taken as known."
     },
-    people_note(fit),
+    people_note(fit), if (inherits(x, "ctmcmse_average")) sampled_rates_note(x),
     if (inherits(x, "ctmcmse_bootstrap")) {
       "Each replicate drew people, and then the errors of their records."
     } else {
@@ -107,4 +107,40 @@ linkage_methods_text <- function(x, fit) {
             "corrected for their dependence by a sandwich estimate of the variance.")
     }
   )
+}
+
+# For each sampled rate of an average: its `name`, its mean normal `score`, and its posterior
+# `text`.
+sampled_rates <- function(average) {
+  setup <- average$fit$setup
+  Map(function(sample, i) {
+    scores <- error_scores(average$posteriors[[1]])[, i]
+    rates <-
+      format_percent(signif(rate_at(sample, draw_quantiles(scores, c(0.5, 0.025, 0.975))), 2))
+    lists <- setup$table$lists[members_of(sample$lists)]
+    list(
+      name = paste(c(if (sample$rate == "unlinked") "unlinked records" else "false cases",
+                     if (length(lists) == 1) c("on", lists)), collapse = " "),
+      score = mean(scores),
+      text = paste0(rates[1], " (95% interval ", rates[2], " to ", rates[3], ")")
+    )
+  }, setup$process$errors$samples, seq_along(setup$process$errors$samples))
+}
+
+sampled_rates_note <- function(average) {
+  rates <- vapply(sampled_rates(average), function(x) paste("of", x$name, "is", x$text), "")
+  if (length(rates) > 0) {
+    paste0("Given the clerical sample and the table, the rate ", enumerate(rates, most = 40), ".")
+  }
+}
+
+clerical_caution <- function(average) {
+  far <- Filter(function(rate) abs(rate$score) > 2.5, sampled_rates(average))
+  if (length(far) > 0) {
+    new_caution("clerical_conflict", c(
+      paste0("The table has pulled the rate of ", enumerate(vapply(far, `[[`, "", "name")),
+             " far from its clerical sample."),
+      "Either the sample or the models are wrong. Compare the size with the rate given as a number."
+    ))
+  }
 }

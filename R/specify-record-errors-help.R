@@ -15,7 +15,8 @@
 #' * Either may be a clerical sample, in which `wrong` of the `checked` records had that error:
 #'   `list(wrong = 10, checked = 200)` for one rate of `unlinked` on all lists, or a data frame with
 #'   the columns `list`, `wrong` and `checked`. A fit takes `wrong / checked` as known.
-#'   [average_models()] samples the rate, from Jeffreys's prior, the sample and the table.
+#'   [average_models()] samples the rate, from Jeffreys's prior, the sample and the table. It
+#'   prints the result, and warns if the table has pulled that far from the sample.
 #'
 #' A list that is not named has the rate 0. A rate is the same in every stratum and for every
 #' person, and records go wrong independently. Two people who are wrongly linked as one are not

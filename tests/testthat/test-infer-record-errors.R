@@ -4,7 +4,7 @@ test_that("the size and its error match a simulation of single records", {
   everybody <- simulate_people(1e5, letters[1:4], theta, list(absorbing = "d"))
   sizes <- do.call(rbind, replicate(300, simplify = FALSE, {
     people <- spoil_records(everybody[sample.int(1e5, 1000), ], rep(0.15, 4), c(0.2, 0, 0, 0))
-    fit <- ctmc_mse(~ . + a:b, people, "d", unlinked = 0.15, false_cases = c(a = 0.2))
+    fit <- quietly(ctmc_mse(~ . + a:b, people, "d", unlinked = 0.15, false_cases = c(a = 0.2)))
     population_size(fit)
   }))
   # Each within three Monte Carlo errors.
@@ -57,20 +57,23 @@ test_that("covariates give the sizes of their groups", {
 test_that("a search compares the sizes of people", {
   best <- select_model(spoilt_fit())
   path <- selection_path(best)
-  expect_relative(path$estimate[path$chosen], size_of(best), 1e-6)
+  expect_relative(path$estimate[path$chosen], quietly(size_of(best)), 1e-6)
 })
 
 test_that("a clerical sample gives two lists the posterior of its rate", {
-  # Two lists say nothing of the rate, and so many people leave it as the only uncertainty.
-  huge <- transform(two_lists, count = 1e4 * count)
+  # Two lists say nothing of the rate. Given it, so many people make the size normal.
+  table <- transform(two_lists, count = 10 * count)
+  withr::local_seed(1)
   for (wrong in c(0, 10)) {
-    fit <- ctmc_mse(count ~ ., huge, false_cases = list(list = "a", wrong = wrong, checked = 100))
+    fit <- ctmc_mse(count ~ ., table, false_cases = list(list = "a", wrong = wrong, checked = 50))
     average <- average_models(fit, seed = 1, allowance = 0, steps = 3000,
                               prior = list(heterogeneity = "none", rate_sd = 100))
-    rates <- 1 - size_draws(average)$size / 1.2e7
-    shares <- c(0.5, 0.9, 0.975)
-    expect_near(colMeans(outer(rates, qbeta(shares, wrong + 0.5, 100.5 - wrong), `<`)), shares,
-                0.04)
+    rate <- rbeta(1e5, wrong + 0.5, 50.5 - wrong)
+    size <- 1.2e4 * (1 - rate)
+    size <- size * (1 + rnorm(1e5) * sqrt(1 / 1e3 - 1 / 4e3 - 1 / 3e3 + (1 + 2 * rate) / size))
+    shares <- c(0.025, 0.1, 0.5, 0.9)
+    below <- colMeans(outer(size_draws(average)$size, quantile(size, shares), `<`))
+    expect_near((below - shares) / sqrt(shares * (1 - shares) / 400), numeric(4), 3)
   }
 })
 
@@ -118,4 +121,11 @@ test_that("pooling copies of one result gives its interval back, below the numbe
   expect_lt(size$lower, size$observed)
   expect_relative(pooled[c(1:3, 9)], unlist(size[c(1:3, 9)]), 1e-10)
   expect_near(pooled[c("lower", "upper")], c(size$lower, size$upper), 0.1 * size$se)
+})
+
+test_that("an average reports a sampled rate, and warns if the table overrules the sample", {
+  table <- simulate(spoilt_model(), seed = 1, size = 1e5)[[1]]
+  fit <- spoilt_fit(table, unlinked = list(wrong = 10, checked = 200))
+  average <- expect_caution(plain_average(fit), "clerical_conflict", "unlinked records")
+  expect_printed(average, "the rate of unlinked records is 15%")
 })

@@ -91,7 +91,7 @@ test_that("rates that the table contradicts are refused or warned of", {
   said <-
     testthat::capture_warnings(fit <- ctmc_mse(count ~ ., two_lists, false_cases = c(a = 0.76)))
   expect_match(said, "would leave about 304 alone", all = FALSE)
-  expect_printed(fit, "contradicts the rates")
+  expect_printed(fit, "seem too high")
   expect_caution(plain_average(fit), "contradicted_rates")
 })
 
