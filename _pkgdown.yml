@@ -36,6 +36,9 @@ reference:
     contents:
       - average_models
       - average_methods
+      - average_model
+      - size_draws
+      - size_ratios
       - holdout_check
       - population_size
       - list_completeness
@@ -74,6 +77,7 @@ articles:
       - processes
       - heterogeneity
       - covariates
+      - strata
       - linkage
   - title: Evidence and methods
     navbar: Evidence and methods

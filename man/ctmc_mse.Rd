@@ -34,7 +34,7 @@ interactions on the right, with \code{.}, \code{+}, \code{-}, \code{:}, \code{*}
 A term needs its margins. A list that is left out is summed over. Rcapture's notation, such as
 \code{"[12,13,4]"}, also works.}
 
-\item{data}{The table, in any form that \code{\link[=list_counts]{list_counts()}} takes.}
+\item{data}{The table, in any form that \code{\link[=list_counts]{list_counts()}} takes. It may be left out inside \code{with()}.}
 
 \item{absorbing}{Names of lists after which nobody joins another, such as a death register.}
 
@@ -95,8 +95,8 @@ Whether it is missing may then depend on a person's lists, and not otherwise on 
 \item{unlinked}{The chance that a record cannot be linked, and so appears as a person on its list
 alone: one number, a vector named by list, or a clerical sample. See \link{record_errors}.}
 
-\item{false_cases}{The share of a list's records that are not of the population, named by list, or
-a clerical sample. See \link{record_errors}.}
+\item{false_cases}{The share of a list's records that are not of the population, named by list,
+or a clerical sample. See \link{record_errors}.}
 }
 \value{
 A fit of class \code{ctmc_mse} and \code{ctmcmse_fit}. See \code{\link[=population_size]{population_size()}}, \link{fit_methods} and

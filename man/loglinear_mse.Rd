@@ -29,7 +29,7 @@ loglinear_mse(
 interactions on the right, with \code{.}, \code{+}, \code{-}, \code{:}, \code{*} and \code{^}. A term needs its margins. A
 list that is left out is summed over. Rcapture's notation, such as \code{"[12,13,4]"}, also works.}
 
-\item{data}{The table, in any form that \code{\link[=list_counts]{list_counts()}} takes.}
+\item{data}{The table, in any form that \code{\link[=list_counts]{list_counts()}} takes. It may be left out inside \code{with()}.}
 
 \item{absorbing}{Names of lists whose pairs with every other list are added to the model, and
 kept in any search. This stands in for a death register.}
@@ -74,8 +74,8 @@ Whether it is missing may then depend on a person's lists, and not otherwise on 
 \item{unlinked}{The chance that a record cannot be linked, and so appears as a person on its list
 alone: one number, a vector named by list, or a clerical sample. See \link{record_errors}.}
 
-\item{false_cases}{The share of a list's records that are not of the population, named by list, or
-a clerical sample. See \link{record_errors}.}
+\item{false_cases}{The share of a list's records that are not of the population, named by list,
+or a clerical sample. See \link{record_errors}.}
 }
 \value{
 A fit of class \code{loglinear_mse} and \code{ctmcmse_fit}, with the same methods as one from

@@ -21,29 +21,31 @@ match between two is missed nearly 10\% of the time. Give one number for all lis
 \item Either may be a clerical sample, in which \code{wrong} of the \code{checked} records had that error:
 \code{list(wrong = 10, checked = 200)} for one rate of \code{unlinked} on all lists, or a data frame with
 the columns \code{list}, \code{wrong} and \code{checked}. A fit takes \code{wrong / checked} as known.
-\code{\link[=average_models]{average_models()}} samples the rate, from Jeffreys's prior, the sample and the table.
+\code{\link[=average_models]{average_models()}} samples the rate, from Jeffreys's prior, the sample and the table. It
+prints the result, and warns if the table has pulled that far from the sample.
 }
 
 A list that is not named has the rate 0. A rate is the same in every stratum and for every
 person, and records go wrong independently. Two people who are wrongly linked as one are not
 modelled: see \code{\link[=draw_linkages]{draw_linkages()}}.
 
-With two lists of \eqn{n_1} and \eqn{n_2} records, \eqn{m} matches, and rates \eqn{u} and \eqn{f},
-the estimate is Petersen's \eqn{n_1 n_2 / m} times \eqn{(1 - u_1)(1 - u_2)(1 - f_1)(1 - f_2)}.
+With two lists of \eqn{n_1} and \eqn{n_2} records, \eqn{m} matches, and rates \eqn{u} and
+\eqn{f}, the estimate is Petersen's \eqn{n_1 n_2 / m} times
+\eqn{(1 - u_1)(1 - u_2)(1 - f_1)(1 - f_2)}.
 }
 
 \section{The result}{
 
 The size counts people. In \code{\link[=population_size]{population_size()}}, \code{apparent} is the table's sum, and \code{observed} is
 the number of people on some list, estimated from the counts and the rates alone. So the size may
-be below \code{apparent}, and a limit below \code{observed}. Fitted counts and residuals are of the table as
-it appears, and \code{\link[=cell_probabilities]{cell_probabilities()}} are of the people.
+be below \code{apparent}, and a limit below \code{observed}. Fitted counts and residuals are of the table
+as it appears, and \code{\link[=cell_probabilities]{cell_probabilities()}} are of the people.
 
 One person may be in several counts, which the likelihood takes as independent. The estimate is
 consistent all the same, and the size's \code{se}, intervals and draws are corrected by a sandwich
 estimate of the variance. Bootstraps and \code{\link[=goodness_of_fit]{goodness_of_fit()}} draw people and then their errors.
 The coefficients' errors, AIC, \code{\link[=anova]{anova()}} and the weights of models are not corrected, and so are
-approximate.
+approximate. With covariates, a subtotal's \code{se} can be about a tenth out.
 }
 
 \section{Rates that the table contradicts}{
