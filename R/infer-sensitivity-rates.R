@@ -28,7 +28,7 @@ rate_axis <- function(fit, kind, values, lists, call) {
     stop_argument("lists", "the names of the lists whose rate is to vary", call)
   }
   values <- values %||% seq(0, 0.2, by = 0.025)
-  if (!is_rate_vector(values) || length(values) == 0 || any(values >= 1)) {
+  if (!are_shares(values)) {
     stop_argument("values", "shares of at least 0 and below 1, such as 0.05 for 5%", call)
   }
   setup$process$errors <- errors

@@ -9,6 +9,9 @@ error_kinds <- c("unlinked", "false_cases")
 rate_scores <- seq(-7, 7, by = 0.05)
 
 new_record_errors <- function(unlinked, false_cases, lists, call) {
+  if (is.null(unlinked) && is.null(false_cases)) {
+    return(NULL)
+  }
   given <- Map(function(x, kind) error_rates(x, kind, lists, call), list(unlinked, false_cases),
                error_kinds)
   errors <- list(unlinked = given[[1]]$rates, false_cases = given[[2]]$rates,
@@ -16,17 +19,20 @@ new_record_errors <- function(unlinked, false_cases, lists, call) {
   if (any(errors$unlinked > 0, errors$false_cases > 0, lengths(errors$samples) > 0)) errors
 }
 
+are_shares <- function(x) {
+  is_rate_vector(x) && length(x) > 0 && all(x < 1)
+}
+
 error_rates <- function(x, kind, lists, call) {
   if (is.list(x) && any(c("wrong", "checked") %in% names(x))) {
     return(clerical_rates(x, kind, lists, call))
   }
-  if (!is.null(x) && (!is_rate_vector(x) || length(x) == 0 || any(x >= 1))) {
-    stop_argument(kind,
-                  paste("shares of at least 0 and below 1, such as 0.05 for 5%, or a clerical",
-                              "sample with `wrong` and `checked`"), call)
+  if (!is.null(x) && !are_shares(x)) {
+    stop_argument(kind, paste("shares of at least 0 and below 1, such as 0.05 for 5%, or a",
+                              "clerical sample with `wrong` and `checked`"), call)
   }
   rates <- numeric(length(lists))
-  if (!is.null(names(x)) || any(x > 0) || length(x) > 1) {
+  if (any(!is.null(names(x)), x > 0, length(x) > 1)) {
     rates[unlist(rated_lists(names(x), length(x), kind, lists, call))] <- x
   }
   list(rates = rates)
