@@ -18,6 +18,7 @@ reference:
     contents:
       - ctmc_mse
       - loglinear_mse
+      - record_errors
       - chapman_size
       - classical_sizes
       - summary.ctmcmse_fit
@@ -78,6 +79,7 @@ articles:
       - heterogeneity
       - covariates
       - strata
+      - linkage
   - title: Evidence and methods
     navbar: Evidence and methods
     contents:

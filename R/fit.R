@@ -111,6 +111,10 @@
 #' @param missing `"error"`, or `"at_random"` to keep people whose stratum or factor is missing.
 #'   Whether it is missing may then depend on a person's lists, and not otherwise on its value. See
 #'   `vignette("strata")`.
+#' @param unlinked The chance that a record cannot be linked, and so appears as a person on its list
+#'   alone: one number, a vector named by list, or a clerical sample. See [record_errors].
+#' @param false_cases The share of a list's records that are not of the population, named by list,
+#'   or a clerical sample. See [record_errors].
 #' @return A fit of class `ctmc_mse` and `ctmcmse_fit`. See [population_size()], [fit_methods] and
 #'   [select_model()].
 #' @inherit ctmcmse-package references
@@ -126,7 +130,8 @@ ctmc_mse <- function(formula, data, absorbing = NULL, ordered = NULL, windows = 
                      entry = FALSE, fixed = NULL, by = NULL, common = "none",
                      likelihood = "poisson", control = list(), period = NULL,
                      heterogeneity = "none", classes = 2, equal_rates = FALSE,
-                     covariates = NULL, inactive = NULL, missing = "error") {
+                     covariates = NULL, inactive = NULL, missing = "error",
+                     unlinked = NULL, false_cases = NULL) {
   check_given(base::missing(formula))
   if (base::missing(data)) {
     data <- variables_in_reach(c(list(formula, by), covariates), parent.frame())
@@ -197,7 +202,8 @@ ctmc_mse <- function(formula, data, absorbing = NULL, ordered = NULL, windows = 
 loglinear_mse <- function(formula, data, absorbing = NULL, ordered = NULL, fixed = NULL, by = NULL,
                           common = "none", likelihood = "poisson", control = list(),
                           heterogeneity = "none", classes = 2, equal_rates = FALSE,
-                          covariates = NULL, inactive = NULL, missing = "error") {
+                          covariates = NULL, inactive = NULL, missing = "error",
+                          unlinked = NULL, false_cases = NULL) {
   check_given(base::missing(formula))
   if (base::missing(data)) {
     data <- variables_in_reach(c(list(formula, by), covariates), parent.frame())
@@ -209,7 +215,7 @@ loglinear_mse <- function(formula, data, absorbing = NULL, ordered = NULL, fixed
 }
 
 fit_options <- c("fixed", "by", "common", "likelihood", "control", "heterogeneity", "classes",
-                 "equal_rates", "covariates", "inactive", "missing")
+                 "equal_rates", "covariates", "inactive", "missing", "unlinked", "false_cases")
 
 check_given <- function(no_formula, call = rlang::caller_env()) {
   if (no_formula) {

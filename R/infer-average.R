@@ -148,6 +148,7 @@ chains <- 4L
 new_average <- function(fit, plan, allowance, calibration = calibrated_allowance) {
   sampled <- sampled_setup(fit$setup, plan$kept)
   separate <- if (is_separate(fit$setup, plan)) strata_count(fit$setup) else 1
+  check_sampled_rates(fit$setup, separate)
   job <- utils::modifyList(plan, c(list(kept = sampled$setup$terms), draw_limits(fit$setup, plan)))
   job$pooling <- pooling_plan(fit$setup, plan[["pool"]])
   blocks <- if (separate > 1) {
@@ -172,6 +173,7 @@ new_average <- function(fit, plan, allowance, calibration = calibrated_allowance
   average$calibration <- calibration
   average$convergence <- group_convergence(average, new_grouping(fit$setup, NULL, NULL)$sets)
   average$check <- predictive_check(average)
+  average <- with_error_draws(average)
   average$evidence <- weigh_evidence(average)
   average
 }

@@ -28,8 +28,8 @@ population_size.ctmcmse_bootstrap <- function(x, level = 0.95, method = NULL, ..
     }
     sizes$se[row] <- draw_errors(drawn$sizes[, row, drop = FALSE])
   }
-  finish_sizes(boot$fit, drawn$grouping, sizes, pmax(limits - sizes$observed, -sizes$doubtful),
-               method)
+  doubtful <- if (has_record_errors(boot$fit$setup)) sizes$observed else sizes$doubtful
+  finish_sizes(boot$fit, drawn$grouping, sizes, pmax(limits - sizes$observed, -doubtful), method)
 }
 
 #' @export
@@ -71,6 +71,9 @@ sum_limits <- function(strata, estimate, tails, limits) {
 }
 
 check_jackknife <- function(fit, method, call) {
+  if (method == "bca") {
+    refuse_with_errors(fit$setup, "The \"bca\" interval", "Use \"percentile\" or \"bc\".", call)
+  }
   if (method == "bca" &&
         !is.null(fit$setup$covariates %||% fit$setup$incomplete %||% fit$setup$table$upper)) {
     stop_argument("method", paste("\"percentile\" or \"bc\" with covariates, missing values or",

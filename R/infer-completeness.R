@@ -14,7 +14,8 @@
 #' @return A data frame with a row for each `list`: the people `listed` on it, and its
 #'   `completeness` with the limits `lower` and `upper`. With groups there are such rows for each
 #'   `stratum`, and then for the total. Where counts are known only within limits, `listed` sums the
-#'   lower ones, and the upper limit allows for the others.
+#'   lower ones, and the upper limit allows for the others. With `false_cases`, `listed` leaves
+#'   those out, and both limits allow for their uncertain number, so they are somewhat wide.
 #' @export
 #' @examples
 #' list_completeness(ctmc_mse(count ~ . + gp:wards + hospital:death, stroke, absorbing = "death"))
@@ -25,21 +26,23 @@ list_completeness <- function(x, level = 0.95, by = NULL, ...) {
   }
   lists <- fit_behind(x)$setup$table$lists
   sizes <- population_size(x, level, ..., by = by)
-  on <- numbers_on_lists(x, by, call)
+  on <- numbers_on_lists(x, by, level, call)
   completeness_frame(sizes, lists, on$listed, shares_of_sizes(on, sizes))
 }
 
 # The number `listed` on each list, and the `least` and `most` that it can be. Each is a matrix with
 # a row for each list and a column for each size.
-numbers_on_lists <- function(x, by, call) {
+numbers_on_lists <- function(x, by, level, call) {
   setup <- fit_behind(x)$setup
   grouping <- new_grouping(setup, by, call)
   entries <- setup$covariates %||% setup$table
   unit <- entry_units(setup, grouping)
   bits <- pattern_bits(entries$pattern, length(setup$table$lists))
   on <- function(count) t(sum_sets(rowsum(ifelse(bits == 1L, count, 0), unit), grouping$sets))
-  list(listed = on(imputed_counts(x)), least = on(entries$count),
-       most = on(entries[["upper"]] %||% entries$count))
+  records <- on(imputed_counts(x))
+  true <- true_shares(setup$process$errors, c(records), level)
+  list(listed = true$estimate * records, least = true$lower * on(entries$count),
+       most = true$upper * on(entries[["upper"]] %||% entries$count))
 }
 
 # Columns of the share and its two limits, with a row for each element of `on$listed`.

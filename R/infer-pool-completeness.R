@@ -11,7 +11,7 @@ pooled_completeness <- function(x, level, by, call, ...) {
       stop_ctmcmse("not_comparable", paste0("Results 1 and ", set, " have different lists."),
                    call = call)
     }
-    lapply(numbers_on_lists(pool$parts[[set]], by, call), `[`, match(lists, own), TRUE,
+    lapply(numbers_on_lists(pool$parts[[set]], by, level, call), `[`, match(lists, own), TRUE,
            drop = FALSE)
   })
   # A row for each list and size, and a column for each data set.

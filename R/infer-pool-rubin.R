@@ -42,11 +42,17 @@ rubins_sizes <- function(tables, level, call) {
   status <- worst_statuses(each("status"))
   status[is.na(middle) & status %in% ranked_statuses[1:4]] <- "unidentified"
   estimate <- rowMeans(seen) + middle
+  least <- if (is.null(mean_apparent(tables))) {
+    apply(pmin(seen, each("lower"), na.rm = TRUE), 1, min)
+  } else {
+    0
+  }
   table <- plain_frame(as.list(tables[[1]]), names(tables[[1]]))
+  table$apparent <- mean_apparent(tables)
   table[c("observed", "hidden", "estimate", "se", "lower", "upper", "method", "status")] <- list(
     rowMeans(seen), middle, estimate,
     sqrt(centre^2 * (sides$lower$se^2 + sides$upper$se^2) / 2 + in_seen),
-    pmax(estimate - reach(sides$lower, -1), apply(pmin(seen, each("lower"), na.rm = TRUE), 1, min)),
+    pmax(estimate - reach(sides$lower, -1), least),
     replace(estimate + reach(sides$upper, 1), middle %in% Inf, Inf), "pooled", status
   )
   list(sizes = note_unpooled(table, sound), cautions = unpooled_caution(sound))
@@ -59,10 +65,12 @@ shifted_logs <- function(tables, each) {
   seen <- each("observed")
   of_tables <- function(values) matrix(values, nrow(seen), ncol(seen), byrow = TRUE)
   method <- of_tables(vapply(tables, function(x) c(as.character(x[["method"]]), "")[1], ""))
-  by_limits <- method %in% c("average", "pooled", bootstrap_methods)
+  is_unsure <- of_tables(vapply(tables, function(x) !is.null(x[["apparent"]]), TRUE))
+  by_limits <- method %in% c("average", "pooled", bootstrap_methods) | is_unsure
   z <- of_tables(stats::qnorm((1 + vapply(tables, attr, 0, "level")) / 2))
   below <- replace(1 + pmax(seen - each("lower"), 0, na.rm = TRUE), !by_limits, 0)
   shift <- apply(below, 1, max)
+  shift <- pmax(shift, apply(is_unsure * unsure_listed(each), 1, stats::median))
   shifted <- function(name) pmax(each(name) - seen + shift, 0)
   centre <- log(shifted("estimate"))
   centre[which(each("estimate") <= seen & !method %in% c("average", "pooled"))] <- NA
@@ -71,6 +79,16 @@ shifted_logs <- function(tables, each) {
             ((log(shifted(limit)) - centre) / z)[by_limits])^2
   }
   list(shift = shift, centre = centre, lower = variance("lower"), upper = variance("upper"))
+}
+
+# With unlinked or false records the number seen is an estimate, and no floor to the size. So this
+# many of them join the hidden, which makes a lognormal as skewed as the results' own intervals.
+unsure_listed <- function(each) {
+  estimate <- each("estimate")
+  below <- estimate - each("lower")
+  above <- each("upper") - estimate
+  unsure <- pmin(below * above / pmax(above - below, 0), estimate) - (estimate - each("observed"))
+  replace(pmax(unsure, 0), !is.finite(unsure), 0)
 }
 
 # The matrices have a column for each data set.

@@ -61,6 +61,7 @@ average_notes <- function(average) {
   setup$terms <- average$plan$kept
   c(
     paste0(setup_title(setup, average$plan), "."),
+    people_note(average$fit), sampled_rates_note(average),
     if (!is.null(average$draws)) {
       c(paste0("There are ", count_of(nrow(average$draws$hidden), "draw"), "."),
         convergence_text(average$evidence$convergence %||% average$convergence))
@@ -124,7 +125,7 @@ average_weights <- function(what, average) {
   lists <- average$fit$setup$table$lists
   forms <- average$plan$forms
   separate <- length(average$posteriors) > 1
-  seen <- if (separate) average$fit$result$seen else sum(average$fit$result$seen)
+  seen <- if (separate) people_seen(average$fit) else sum(people_seen(average$fit))
   stack_rows(Map(function(one, label, seen) {
     open <- one$terms > 0L & !one$terms %in% average$plan$kept & one$term_weights > 0
     table <- switch(what,

@@ -49,7 +49,7 @@ fit_sentences <- list(
     if (length(text) > 0) paste0("The likelihood took ", text, ", given their lists.")
   },
   "unlinked false_cases" = function(x, fit, level) {
-    "We took records to be linked without error, and everyone on a list to belong to the population."
+    linkage_methods_text(x, fit)
   }
 )
 

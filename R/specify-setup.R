@@ -24,6 +24,7 @@ new_setup <- function(family, formula, data, rules, options, call) {
   table <- gaps$table %||% table
   process <- new_process(table$lists, rules$absorbing, rules$ordered, rules$windows, rules$period,
                          rules$exit, rules$entry, call)
+  process$errors <- new_record_errors(options$unlinked, options$false_cases, table$lists, call)
   setup <- list(
     family = family, table = table, count = model$count, process = process,
     likelihood = likelihood, common = check_common(options$common, strata, call),
@@ -51,6 +52,7 @@ new_setup <- function(family, formula, data, rules, options, call) {
   setup$inactive <- inactive_lists(options$inactive, setup, call)
   setup <- add_incomplete(setup, gaps, call)
   check_inactive(setup, call)
+  check_record_errors(setup, call)
   setup <- apply_fixed(setup, options$fixed, call)
   check_margins(formula_terms(setup), table$lists, call)
   check_capacity(setup, call)

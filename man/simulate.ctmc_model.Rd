@@ -29,6 +29,7 @@ lists, without covariates.
 }
 \description{
 Draws \code{size} people from the cell probabilities of a model or a fit, and returns those seen.
+Their records are unlinked or false at any rates that it has: see \link{record_errors}.
 }
 \examples{
 model <- ctmc_model(c(a = 0.3, b = 0.5, c = 0.4), c("a:b" = 2), absorbing = "c")

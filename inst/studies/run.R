@@ -13,7 +13,7 @@ library(ctmcmse)
 folder <- file.path("inst", "studies")
 studies <- c("coverage", "absorbing", "agreement", "detection", "allowance", "regions", "holdout",
              "peers", "known", "averaging", "calibration", "metropolis", "strata", "missing",
-             "heterogeneity", "covariates", "totals", "screening")
+             "heterogeneity", "covariates", "totals", "screening", "linkage")
 
 chosen <- commandArgs(trailingOnly = TRUE)
 if (!all(chosen %in% studies)) {

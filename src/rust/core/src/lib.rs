@@ -60,6 +60,7 @@ pub use posterior::{
 pub use spec::people::{Covariates, Entry, People};
 pub use spec::portion::Portion;
 pub use spec::process::Process;
+pub use spec::record_errors::{ErrorRates, RecordErrors, UncertainRate};
 pub use spec::table::Table;
 pub use spec::term::{Frailty, Tally, Term};
 pub use spec::{Family, Likelihood, Sharing, Spec};

@@ -62,18 +62,23 @@ impl Problem<'_> {
         let mut sizes = Vec::new();
         if self.strata[0].table.people.is_some() {
             let allocated = self.is_incomplete().then(|| self.reallocated(&fit.portions));
-            for ((mut model, theta), stratum) in allocated
+            for (((mut model, theta), stratum), data) in allocated
                 .as_ref()
                 .unwrap_or(self)
                 .models(terms)
                 .into_iter()
                 .zip(&fit.theta)
                 .zip(&fit.strata)
+                .zip(&self.strata)
             {
                 model.evaluate(theta);
                 let lacking = if stratum.hidden.is_finite() { 0.0 } else { stratum.hidden };
                 let parts = model.parts(&[]).unwrap_or_default();
-                sizes.extend(parts.iter().map(|part| part.seen + part.hidden + lacking));
+                let listed = match &self.spec.record_errors {
+                    Some(errors) => errors.rates.listed(&data.table),
+                    None => parts.iter().map(|part| part.seen).collect(),
+                };
+                sizes.extend(parts.iter().zip(listed).map(|(part, n)| n + part.hidden + lacking));
             }
         }
         sizes

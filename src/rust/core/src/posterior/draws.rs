@@ -34,6 +34,8 @@ pub struct Draw {
     pub hidden: Vec<f64>,
     /// If any count has limits or any record is incomplete, the number listed beyond the table's.
     pub unrecorded: Vec<f64>,
+    /// The coefficient of each uncertain rate of unlinked or false records.
+    pub error_scores: Vec<f64>,
     /// Each stratum's coefficients, if this draw keeps them. They start with [`Posterior::terms`].
     pub thetas: Vec<Vec<f64>>,
     candidates: Vec<u16>,
@@ -122,6 +124,9 @@ impl Chain<'_> {
             expected: vec![0.0; parts],
             hidden: vec![0.0; parts],
             unrecorded: vec![0.0; if is_open { parts } else { 0 }],
+            error_scores: (self.target.terms.iter().zip(&self.residual.thetas[0]))
+                .filter_map(|(term, &score)| matches!(term, Term::ErrorRate(_)).then_some(score))
+                .collect(),
             thetas: if keeps_coefficients { self.residual.thetas.clone() } else { Vec::new() },
             candidates: (0..)
                 .zip(&self.state.inside)
