@@ -23,7 +23,9 @@ ctmc_mse(
   equal_rates = FALSE,
   covariates = NULL,
   inactive = NULL,
-  missing = "error"
+  missing = "error",
+  unlinked = NULL,
+  false_cases = NULL
 )
 }
 \arguments{
@@ -90,6 +92,12 @@ differs from finding nobody. A record on it there is an error.}
 \item{missing}{\code{"error"}, or \code{"at_random"} to keep people whose stratum or factor is missing.
 Whether it is missing may then depend on a person's lists, and not otherwise on its value. See
 \code{vignette("strata")}.}
+
+\item{unlinked}{The chance that a record cannot be linked, and so appears as a person on its list
+alone: one number, a vector named by list, or a clerical sample. See \link{record_errors}.}
+
+\item{false_cases}{The share of a list's records that are not of the population, named by list,
+or a clerical sample. See \link{record_errors}.}
 }
 \value{
 A fit of class \code{ctmc_mse} and \code{ctmcmse_fit}. See \code{\link[=population_size]{population_size()}}, \link{fit_methods} and

@@ -7,7 +7,7 @@
 methods_text(x, level = 0.95)
 }
 \arguments{
-\item{x}{A fit, or a result of \code{\link[=average_models]{average_models()}} or \code{\link[=bootstrap_size]{bootstrap_size()}}.}
+\item{x}{A fit, or a result of \code{\link[=average_models]{average_models()}}, \code{\link[=bootstrap_size]{bootstrap_size()}} or \code{\link[=pool_sizes]{pool_sizes()}}.}
 
 \item{level}{The level of the interval that is reported.}
 }

@@ -7,7 +7,8 @@
 size_ratios(x, by = NULL, reference = NULL, level = 0.95, ...)
 }
 \arguments{
-\item{x}{A result of \code{\link[=average_models]{average_models()}} or \code{\link[=bootstrap_size]{bootstrap_size()}}.}
+\item{x}{A result of \code{\link[=average_models]{average_models()}} or \code{\link[=bootstrap_size]{bootstrap_size()}}, or averages pooled by
+\code{\link[=pool_sizes]{pool_sizes()}}.}
 
 \item{by}{The groups, as in \code{\link[=population_size]{population_size()}}. The default is the strata.}
 
