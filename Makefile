@@ -53,6 +53,7 @@ bench: install ## Time the package beside its peers, or only PARTS="peers lists 
 
 studies: install ## Rerun the studies, or only PARTS="holdout totals ..."
 	Rscript inst/studies/run.R $(PARTS)
+	Rscript tools/make-figure.R
 
 lint: ## Lint the Rust and the R
 	@$(MAKE) --no-print-directory --keep-going lint-rust lint-r

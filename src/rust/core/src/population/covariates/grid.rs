@@ -187,9 +187,12 @@ impl Line {
     }
 }
 
+/// The number of a row's line, and how far along it the row lies.
+type Place = (usize, f64);
+
 /// Splits the rows by one column after another, those with the fewest values first, until every
 /// group lies on a line.
-fn find_lines(people: &People, most: usize) -> Option<(Vec<Line>, Vec<(usize, f64)>)> {
+fn find_lines(people: &People, most: usize) -> Option<(Vec<Line>, Vec<Place>)> {
     let row = |number: usize| people.covariates.row(people.row(number)[0].row);
     let distinct = |&j: &usize| {
         let mut seen = HashSet::new();
