@@ -55,18 +55,18 @@ type_trait <- function(x, groups, origin) {
     if (!is.null(dates)) {
       return(dates)
     }
-    named <- groups || are_codes(text) || origin$unit == "row"
+    named <- groups || are_abbreviations(text) || origin$unit == "row"
     if (named && "NA" %in% text) {
       note_assumed(paste0("\"NA\" is taken as the name of a stratum. Leave a cell empty if it is ",
                           "unknown",
-                          if (!are_codes(text)) ", or fit with `missing = \"at_random\"`",
+                          if (!are_abbreviations(text)) ", or fit with `missing = \"at_random\"`",
                           "."))
     }
     replace(text, !named & text %in% "NA", NA)
   })
 }
 
-are_codes <- function(text) {
+are_abbreviations <- function(text) {
   others <- setdiff(text, c("NA", "", NA))
   length(others) > 0 && all(grepl("^[A-Z]{2,5}$", others))
 }
@@ -76,7 +76,7 @@ with_written_gaps <- function(frame, columns) {
   for (name in intersect(columns, names(frame))) {
     x <- .subset2(frame, name)
     text <- if (is.character(x) || is.factor(x)) as.character(unique(x))
-    if ("NA" %in% text && !are_codes(text)) {
+    if ("NA" %in% text && !are_abbreviations(text)) {
       note_assumed(paste0("\"NA\" in ", backtick(name), " is taken as missing."))
       frame[[name]] <- if (is.factor(x)) factor(x, setdiff(levels(x), "NA")) else
         replace(x, x %in% "NA", NA)
