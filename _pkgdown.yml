@@ -36,6 +36,7 @@ reference:
     contents:
       - average_models
       - average_methods
+      - pooled_methods
       - average_model
       - size_draws
       - size_ratios

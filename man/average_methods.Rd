@@ -56,9 +56,9 @@ the strata's, with time first.}
 \itemize{
 \item the data frames \code{size} and \code{without_allowance}, and the \code{mcse} of the total's estimate and
 limits.
-\item \code{diagnostics}, with a row for each size: the rank-normalised \code{rhat}, and the effective numbers
-of draws \code{ess_bulk} and \code{ess_tail} (Vehtari et al. 2021). They are of the size without the
-allowance, whose independent noise would flatter them.
+\item \code{diagnostics}, with a row for each size: the rank-normalised \code{rhat}, and the effective
+numbers of draws \code{ess_bulk} and \code{ess_tail} (Vehtari et al. 2021). They are of the size
+without the allowance, whose independent noise would flatter them.
 \item \code{p_value}, the share of tables drawn from the posterior that lie as far from it as yours.
 \item the weights of \code{terms}, \code{models}, \code{heterogeneity} and \code{scales}. \code{models} has up to 100, each
 with its typical size. Strata that were averaged separately have their own rows.

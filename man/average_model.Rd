@@ -52,8 +52,9 @@ posterior, in which a term that is out of a model has the coefficient 0. Only th
 }
 \details{
 \itemize{
-\item \code{coef()} and \code{vcov()} cover the kept terms and every interaction that was ever in. Heterogeneity
-is in \code{summary()}. A column of covariates that adds nothing to the others has \code{NA}.
+\item \code{coef()} and \code{vcov()} cover the kept terms and every interaction that was ever in.
+Heterogeneity is in \code{summary()}. A column of covariates that adds nothing to the others has
+\code{NA}.
 \item \code{fitted()}, \code{residuals()} and \code{predict()} are as for a fit: see \link{fit_methods}.
 \item \code{simulate()} draws tables from the posterior predictive distribution, each from its own draw of
 the model, the coefficients and the size.
@@ -62,8 +63,8 @@ the model, the coefficients and the size.
 \item \code{logLik()}, \code{AIC()}, \code{BIC()}, \code{deviance()} and \code{anova()} belong to one model, and are errors.
 }
 
-Where the coefficients are many, only an evenly spaced part of the draws keeps them. These methods
-use that part, and \code{\link[=size_draws]{size_draws()}} uses every draw.
+Where the coefficients are many, only an evenly spaced part of the draws keeps them. These
+methods use that part, and \code{\link[=size_draws]{size_draws()}} uses every draw.
 }
 \examples{
 average <- average_models(ctmc_mse(count ~ gp + hospital + death, stroke, "death"), seed = 1)

@@ -39,7 +39,8 @@ variables that have effects of their own. See Strata.}
 }
 \value{
 A result of class \code{ctmcmse_average}. \code{\link[=population_size]{population_size()}} gives the median and the
-interval, with any other \code{allowance} too, and \code{\link[=size_draws]{size_draws()}} the draws. See \link{average_methods} for the rest.
+interval, with any other \code{allowance} too, and \code{\link[=size_draws]{size_draws()}} the draws. See \link{average_methods}
+for the rest.
 }
 \description{
 The estimate that we recommend. It averages over the interactions and over how people differ,
@@ -54,44 +55,44 @@ search adds nothing to it.
 \section{The allowance}{
 
 Every model takes some dependence among all the lists to be absent, and no table can test that.
-The allowance is an error in the log of the number on no list, which stands for it. On real tables
-the models nearly always hide too few, and now and then far too few. So the \code{"calibrated"} error is
-skewed: it raises the median, and the upper limit more. All strata share it, so it does not average
-out of a total, and each has a smaller error of its own, which widens their ratios.
+The allowance is an error in the log of the number on no list, which stands for it. On real
+tables the models nearly always hide too few, and now and then far too few. So the \code{"calibrated"}
+error is skewed: it raises the median, and the upper limit more. All strata share it, so it does
+not average out of a total, and each has a smaller error of its own, which widens their ratios.
 
-A number is instead the standard deviation of one normal error of mean 0. Use 0 where you know the
-model to be right, as in a simulation.
+A number is instead the standard deviation of one normal error of mean 0. Use 0 where you know
+the model to be right, as in a simulation.
 
-The calibration is on real tables in which the people on one list were taken as the population, and
-estimated from the other lists. \strong{People who are on a list need not resemble those on none}, who
-may be harder still to find. People whom no list could ever record are beyond any method.
+The calibration is on real tables in which the people on one list were taken as the population,
+and estimated from the other lists. \strong{People who are on a list need not resemble those on none},
+who may be harder still to find. People whom no list could ever record are beyond any method.
 \code{\link[=holdout_check]{holdout_check()}} runs the same test on your own data.
 }
 
 \section{Strata}{
 
 What the fit's \code{common} does not share is partly pooled: each stratum's coefficients are normal
-about common ones, with spreads that are estimated. Each variable of \code{by}, or of the formula \code{pool},
-has effects on the main effects too, so a region borrows from its other years and a year from its
-other regions. Sizes are never pooled, so a real peak survives.
+about common ones, with spreads that are estimated. Each variable of \code{by}, or of the formula
+\code{pool}, has effects on the main effects too, so a region borrows from its other years and a year
+from its other regions. Sizes are never pooled, so a real peak survives.
 \itemize{
 \item Effects are more alike for nearer times. Times are dates, ordered factors, years, text such as
 \code{"2023-10"}, and numbers with a name such as \code{month} or \code{age}.
-\item The form of heterogeneity and any triples are common to all strata. With more than 50 strata, only
-the 50 largest have pairs of their own.
+\item The form of heterogeneity and any triples are common to all strata. With more than 50 strata,
+only the 50 largest have pairs of their own.
 \item A combination in which nobody was seen is not a stratum. It has no estimate, no total includes
 it, and the output says how many there are.
 }
 
-With \code{pool = FALSE} and \code{common = "none"}, each stratum is averaged alone. The total of many small
-ones is then too high.
+With \code{pool = FALSE} and \code{common = "none"}, each stratum is averaged alone. The total of many
+small ones is then too high.
 }
 
 \section{Outside evidence}{
 
 \code{prior$size = c(lower, upper)} replaces \eqn{1 / N} by a lognormal with those central 95\% limits,
-and \code{prior$most} is a ceiling. Both are of the total, after the allowance. They weigh the draws of
-the sizes; the weights of the terms, and the coefficients, stay those of the table alone.
+and \code{prior$most} is a ceiling. Both are of the total, after the allowance. They weigh the draws
+of the sizes; the weights of the terms, and the coefficients, stay those of the table alone.
 }
 
 \section{Priors}{
@@ -108,8 +109,8 @@ of all the lists is never in. \code{prior} changes the rest:\tabular{lll}{
 }
 
 
-Covariates are centred and made uncorrelated before the priors apply, so the answer does not depend
-on how they are coded. The prior of a main effect is then that of a typical person.
+Covariates are centred and made uncorrelated before the priors apply, so the answer does not
+depend on how they are coded. The prior of a main effect is then that of a typical person.
 
 People are alike with probability 1/4. The rest is spread evenly over a gamma frailty of variance
 1/8, 1/4, 1/2, 1 or 2, and a lognormal of variance 0.13, 0.35 or 0.9. In a log-linear model it is
@@ -122,7 +123,8 @@ Four Markov chains sample the coefficients, the interactions and the heterogenei
 the exact posterior: see \code{vignette("methods")}. They run until they agree and are worth 400
 independent draws of the size, in its bulk and in its tails, and for longer where that is cheap.
 With more than 150 strata they stop at 230. Very slow chains stop earlier, with a warning.
-The result depends on the seed alone. With a \code{\link[future:plan]{future::plan()}}, separate strata run on its workers.
+The result depends on the seed alone. With a \code{\link[future:plan]{future::plan()}}, separate strata run on its
+workers.
 }
 
 \section{Warnings}{

@@ -34,7 +34,8 @@ interactions on the right, with \code{.}, \code{+}, \code{-}, \code{:}, \code{*}
 A term needs its margins. A list that is left out is summed over. Rcapture's notation, such as
 \code{"[12,13,4]"}, also works.}
 
-\item{data}{The table, in any form that \code{\link[=list_counts]{list_counts()}} takes. It may be left out inside \code{with()}.}
+\item{data}{The table, in any form that \code{\link[=list_counts]{list_counts()}} takes. It may be left out inside
+\code{with()}.}
 
 \item{absorbing}{Names of lists after which nobody joins another, such as a death register.}
 
@@ -85,8 +86,8 @@ runs from the first to the last of them.}
 \item{covariates}{A one-sided formula, or a named list of them: see Covariates.}
 
 \item{inactive}{For each list that was not operating in some strata, a one-sided formula that is
-true of those, such as \code{list(survey = ~ year < 2013)}. The list has no rate there, which differs
-from finding nobody. A record on it there is an error.}
+true of those, such as \code{list(survey = ~ year < 2013)}. The list has no rate there, which
+differs from finding nobody. A record on it there is an error.}
 
 \item{missing}{\code{"error"}, or \code{"at_random"} to keep people whose stratum or factor is missing.
 Whether it is missing may then depend on a person's lists, and not otherwise on its value. See

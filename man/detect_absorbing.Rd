@@ -9,7 +9,8 @@ detect_absorbing(formula, data, ..., ordered = NULL)
 \arguments{
 \item{formula}{The lists, and any interactions that the searches start from.}
 
-\item{data}{The table, in any form that \code{\link[=list_counts]{list_counts()}} takes. It may be left out inside \code{with()}.}
+\item{data}{The table, in any form that \code{\link[=list_counts]{list_counts()}} takes. It may be left out inside
+\code{with()}.}
 
 \item{...}{Passed to \code{\link[=select_model]{select_model()}}, which searches forward by default. \code{directed} applies to
 the Markov models only.}

@@ -7,7 +7,8 @@
 size_ratios(x, by = NULL, reference = NULL, level = 0.95, ...)
 }
 \arguments{
-\item{x}{A result of \code{\link[=average_models]{average_models()}} or \code{\link[=bootstrap_size]{bootstrap_size()}}.}
+\item{x}{A result of \code{\link[=average_models]{average_models()}} or \code{\link[=bootstrap_size]{bootstrap_size()}}, or averages pooled by
+\code{\link[=pool_sizes]{pool_sizes()}}.}
 
 \item{by}{The groups, as in \code{\link[=population_size]{population_size()}}. The default is the strata.}
 
@@ -20,15 +21,17 @@ with the one that has those, and agrees with it in the other variables.}
 \item{...}{For an average, another \code{allowance} than its own.}
 }
 \value{
-A data frame with the columns that name the groups, \code{ratio}, its central limits \code{lower} and
-\code{upper}, and \code{p_greater}, the share of draws in which the group is larger than its reference. The
-ratio is the posterior median for an average, and that of the estimates for a bootstrap. The
-figures are \code{NA} for a group with no reference, or if either has no finite estimate.
+A data frame with the columns that name the groups, \code{ratio}, its central limits \code{lower}
+and \code{upper}, and \code{p_greater}, the share of draws in which the group is larger than its
+reference. The ratio is the posterior median for an average, and that of the estimates for a
+bootstrap. The figures are \code{NA} for a group with no reference, or if either has no finite
+estimate.
 }
 \description{
-Each group's size over that of a reference, from the joint draws of an average or a bootstrap. Much
-of the uncertainty about a size is shared by all groups, so a ratio is often far more precise than
-their overlapping intervals suggest. \code{\link[=size_draws]{size_draws()}} gives the draws for any other contrast.
+Each group's size over that of a reference, from the joint draws of an average or a bootstrap.
+Much of the uncertainty about a size is shared by all groups, so a ratio is often far more
+precise than their overlapping intervals suggest. \code{\link[=size_draws]{size_draws()}} gives the draws for any other
+contrast.
 }
 \examples{
 model <- ctmc_model(c(a = 0.5, b = 0.4, c = 0.6))

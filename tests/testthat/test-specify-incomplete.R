@@ -46,7 +46,7 @@ test_that("the posterior is that of importance sampling", {
         rbinom(7, counts[, 3], proportions(means[-1, ], 1)[, 1]))
   }
   fit <- ctmc_mse(count ~ a + b + c, gappy, "c", covariates = ~sex, missing = "at_random")
-  sizes <- population_size(bare_average(fit, prior = only, max_order = 1, steps = 2000), by = ~sex)
+  sizes <- population_size(quiet_average(fit, allowance = 0, prior = only, max_order = 1, steps = 2000), by = ~sex)
   exact <- importance_limits(log_density, c(6, -1, -1, -1, 6, -1, -1, -1), draw_women, 8000)
   expect_relative(sizes[1, c("estimate", "lower", "upper")], exact, 0.02)
 })
@@ -91,4 +91,22 @@ test_that("what cannot be shared out is an error", {
                  "limits")
   expect_refusal(refit(gappy, by = ~sex, likelihood = "multinomial"), "missing", "Poisson")
   expect_refusal(refit(transform(gappy, sex = NA), by = ~sex), "missing", "Nobody has all")
+})
+
+test_that("the text NA is a gap once values are said to be missing, but not among codes", {
+  withr::local_seed(1)
+  people <- caught(data.frame(sex = sample(c("f", "m"), 2000, TRUE)), 0.25)
+  people$sex[1:200] <- NA
+  expect_refusal(list_counts(people, strata = "sex"), "missing_stratum", "`covariates`")
+  written <- transform(people, sex = ifelse(is.na(sex), "NA", sex))
+  for (role in c("by", "covariates")) {
+    size <- function(data) {
+      population_size(do.call(ctmc_mse, c(list(~ a + b + c, data, missing = "at_random"),
+                                          stats::setNames(list(~sex), role))))
+    }
+    expect_equal(expect_told(size(written), "assumed", "taken as missing"), size(people))
+  }
+  codes <- transform(written, sex = c(f = "ZA", m = "BW", "NA" = "NA")[sex])
+  fit <- ctmc_mse(~ a + b + c, codes, by = ~sex, missing = "at_random")
+  expect_equal(population_size(fit)$stratum[1:3], c("BW", "NA", "ZA"))
 })
