@@ -3,7 +3,7 @@
 # The error that all strata share is a normal of this `mean` and `sd`, plus an exponential whose
 # mean is `tail`. Each stratum has a normal error of its own too, of standard deviation `own`. The
 # scripts allowance.R and regions.R of inst/studies choose these.
-calibrated_allowance <- list(mean = -0.2, sd = 0.1, tail = 0.45, own = 0.3)
+calibrated_allowance <- list(mean = -0.2, sd = 0.1, tail = 0.45, own = 0.5)
 
 check_allowance <- function(allowance, call = rlang::caller_env()) {
   if (identical(allowance, "calibrated")) {

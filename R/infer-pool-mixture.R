@@ -22,8 +22,15 @@ mixed_draws <- function(parts, by, call, ...) {
       one[["listed"]] %||% matrix(one$observed, nrow(one$sizes), ncol(one$sizes), byrow = TRUE)
     }),
     observed = rowMeans(across("observed")), status = worst_statuses(across("status")),
-    apparent = if (!is.null(across("apparent"))) rowMeans(across("apparent"))
+    apparent = mean_apparent(each)
   )
+}
+
+# The tables' own sums, if any has unlinked or false records.
+mean_apparent <- function(sizes) {
+  if (any(vapply(sizes, function(x) !is.null(x[["apparent"]]), TRUE))) {
+    rowMeans(do.call(cbind, lapply(sizes, function(x) x[["apparent"]] %||% x$observed)))
+  }
 }
 
 # The matrix has a column for each data set.
@@ -33,7 +40,7 @@ worst_statuses <- function(status) {
 
 mixture_sizes <- function(drawn, level) {
   sizes <- average_sizes(drawn, level)
-  sizes$hidden <- pmax(sizes$hidden, 0)
+  sizes$hidden <- pmax(sizes$hidden, if (is.null(drawn$apparent)) 0 else -Inf)
   sizes$estimate <- sizes$observed + sizes$hidden
   sizes$upper <- pmax(sizes$upper, sizes$estimate)
   sizes$method <- "pooled"
