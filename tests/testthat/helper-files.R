@@ -76,12 +76,6 @@ expect_told <- function(object, cause, ...) {
   invisible(value)
 }
 
-# The people who are seen, when each list finds them with these chances.
-caught <- function(people, chance, lists = c("a", "b", "c")) {
-  for (name in lists) people[[name]] <- stats::rbinom(nrow(people), 1, chance)
-  people[rowSums(people[lists]) > 0, , drop = FALSE]
-}
-
 aged_people <- function() {
   withr::local_seed(1)
   people <- data.frame(age = round(stats::runif(600, 18, 70)),
