@@ -8,7 +8,7 @@ rows <- each_item(holdout_sets(), function(set) {
   average <- average_models(markov, seed = 1)
   with_source(set, judge(set$size, list(
     "Markov search, profile" = population_size(search),
-    "Markov search, bootstrap" = population_size(bootstrap_size(search, 500, seed = 1)),
+    "Markov search, bootstrap" = population_size(bootstrap_size(search, 100, seed = 1)),
     "Markov average, no allowance" = population_size(average, allowance = 0),
     "Markov average" = population_size(average),
     "log-linear average" = population_size(average_models(loglinear, seed = 1))

@@ -150,9 +150,10 @@ mod tests {
             process.absorbing = u32::from(random.random_bool(0.5));
             let form = [Frailty::Gamma, Frailty::LogNormal][case % 2];
             let mut terms = process.base_terms();
-            let [level, others @ ..] = spans.clone().map(|span| random.random_range(span));
-            let rates = terms.iter().map(|_| level + random.random_range(-1.5..1.0));
-            let theta: Vec<f64> = rates.chain(others).collect();
+            let level = random.random_range(spans[0].clone());
+            let mut theta: Vec<f64> =
+                terms.iter().map(|_| level + random.random_range(-1.5..1.0)).collect();
+            theta.extend(spans[1..].iter().map(|span| random.random_range(span.clone())));
             let pairs = [Term::Lists(0b11), Term::Lists(0b11 << (lists - 2))];
             terms.extend(pairs.into_iter().chain([Term::Frailty(form)]));
             let (quick, exact, is_swept) = both_ways(&process, (&terms, &theta), precision);
