@@ -27,7 +27,8 @@
 generator_matrix <- function(x, time = 0, stratum = NULL) {
   model <- as_matrix_model(x, stratum)
   theta <- if (is.null(model$limits)) model$theta else model$limits
-  state_matrix(core(rs_generator(model$process, model$terms, theta, check_time(time))), model$lists)
+  state_matrix(from_core(rs_generator(model$process, model$terms, theta, check_time(time))),
+               model$lists)
 }
 
 #' @rdname generator_matrix

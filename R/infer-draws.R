@@ -64,7 +64,7 @@ draw_errors <- function(sizes) {
 
 # A data frame with a row for each column of the draws. A value is `NA` if the draws never vary.
 convergence_of <- function(draws, chains) {
-  values <- matrix(core(rs_convergence(as.numeric(draws), NROW(draws), chains)), 3)
+  values <- matrix(from_core(rs_convergence(as.numeric(draws), NROW(draws), chains)), 3)
   data.frame(rhat = values[1, ], ess_bulk = values[2, ], ess_tail = values[3, ])
 }
 

@@ -42,7 +42,7 @@ convert_bytes <- function(bytes, from) {
     text <- tryCatch(iconv(list(bytes), from, "UTF-8"), error = function(error) NA_character_)
     bytes <- if (!is.na(text)) charToRaw(text)
   }
-  survey <- if (!is.null(bytes)) core(rs_survey_text(bytes))
+  survey <- if (!is.null(bytes)) from_core(rs_survey_text(bytes))
   if (!is.null(survey) && survey$utf8 && !survey$binary) bytes
 }
 

@@ -27,7 +27,7 @@ read_text_grid <- function(bytes, sep, skip, given, call) {
 
 # `sep` is "" for runs of blanks. Rows that differ only in their `labels` may be folded together.
 split_text <- function(bytes, sep, skip, records, labels = integer()) {
-  core(rs_split_text(bytes, list(
+  from_core(rs_split_text(bytes, list(
     sep = as.numeric(c(charToRaw(sep), 0)[1]), skip = as.numeric(skip), records = records,
     cells = table_limits$cells, labels = labels
   )))

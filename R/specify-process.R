@@ -56,11 +56,11 @@ check_reachable <- function(process, lists, call) {
 }
 
 possible_cells <- function(process) {
-  core(rs_cells(process))
+  from_core(rs_cells(process))
 }
 
 allows_terms <- function(process, codes) {
-  core(rs_allows_terms(process, codes))
+  from_core(rs_allows_terms(process, codes))
 }
 
 process_terms <- function(process) {

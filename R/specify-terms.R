@@ -33,7 +33,7 @@ members_of <- function(mask) {
 }
 
 sort_terms <- function(codes) {
-  core(rs_sort_terms(as.integer(codes)))
+  from_core(rs_sort_terms(as.integer(codes)))
 }
 
 # The lists of each mask, joined by `sep`.

@@ -9,7 +9,7 @@ caseless <- function(x) {
 decomposed <- function(x) {
   wide <- which(nchar(x, "bytes") > nchar(x, "chars", allowNA = TRUE))
   if (length(wide) > 0) {
-    x[wide] <- gsub("\\p{Cf}", "", core(rs_decompose(enc2utf8(x[wide]))), perl = TRUE)
+    x[wide] <- gsub("\\p{Cf}", "", from_core(rs_decompose(enc2utf8(x[wide]))), perl = TRUE)
   }
   x
 }

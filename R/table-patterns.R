@@ -14,8 +14,9 @@ pattern_frame <- function(pattern, lists) {
 
 # The mask of each row, for up to 30 lists. `roles` only shapes the messages.
 row_patterns <- function(frame, lists, roles = NULL, call = NULL) {
-  core(rs_row_patterns(.subset(frame, lists))) %||%
-    core(rs_row_patterns(lapply(lists, list_column, frame = frame, roles = roles, call = call)))
+  from_core(rs_row_patterns(.subset(frame, lists))) %||%
+    from_core(rs_row_patterns(lapply(lists, list_column, frame = frame, roles = roles,
+                                     call = call)))
 }
 
 # For any number of lists: a number for each row that sorts as masks do, and is 0 for no list.

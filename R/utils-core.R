@@ -5,7 +5,7 @@ statuses <- c("ok", "boundary", "unbounded", "unidentified", "failed")
 ranked_statuses <- append(statuses, "unsettled", 2)
 
 # The core returns a failure as data, and it is raised here.
-core <- function(result) {
+from_core <- function(result) {
   if (is.list(result) && !is.null(result[["failure"]])) {
     if (result$failure == "interrupted") {
       rlang::interrupt()
@@ -21,7 +21,7 @@ core <- function(result) {
 # Calls `routine(..., job)`. Work of a small `size` runs on R's own thread, which is quickest.
 core_job <- function(routine, ..., label, size = Inf, parallel = TRUE) {
   if (size < 2e4) {
-    return(core(routine(..., NULL)))
+    return(from_core(routine(..., NULL)))
   }
   bar <- new_progress(label)
   on.exit(bar$clear())
@@ -45,7 +45,7 @@ core_job <- function(routine, ..., label, size = Inf, parallel = TRUE) {
   if (inherits(stopped, "error")) {
     stop(stopped)
   }
-  core(result)
+  from_core(result)
 }
 
 # 0 stands for one thread per core.

@@ -15,7 +15,7 @@ test_that("the posterior with a covariate and ranges is that of importance sampl
   table[c(1, 14), c("count", "upper")] <- c(100, 0, 150, 4)
   log_density <- function(x) {
     means <- pmax(c(group_means(x)[-1, ]), 0)
-    sum(log(ppois(table$upper, means) - ppois(table$count - 1, means)),
+    sum(log(pmax(ppois(table$upper, means) - ppois(table$count - 1, means), 0)),
         dnorm(x[1:3], -1.5, 3, TRUE), dnorm(x[4:6], 0, 1.5, TRUE))
   }
   draw_size <- function(x) {
