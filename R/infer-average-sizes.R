@@ -67,10 +67,9 @@ posterior_sizes <- function(average, seen, allowance, grouping, is_by_stratum) {
     weighed <- convergence_of(drawn$sizes, chains)
     weighed[-1] <- lapply(weighed[-1], pmin, 1 / sum(proportions(tabulate(chosen$rows))^2),
                           na.rm = TRUE)
-    convergence <- data.frame(Map(function(worse, a,
-                                           b) worse(a, b, na.rm = TRUE),
-                                  list(rhat = pmax, ess_bulk = pmin, ess_tail = pmin), convergence,
-                                  weighed))
+    worse <- list(rhat = pmax, ess_bulk = pmin, ess_tail = pmin)
+    convergence <-
+      data.frame(Map(function(pick, a, b) pick(a, b, na.rm = TRUE), worse, convergence, weighed))
   }
   c(drawn,
     list(convergence = convergence,

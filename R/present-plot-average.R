@@ -68,8 +68,9 @@ prior_curve <- function(evidence, curves, is_logged) {
 plot_replicated <- function(average, level, s) {
   cells <- replicated_cells(average)
   rows <- nrow(cells$expected)
-  by_cell <- function(x) matrix(aperm(array(x, c(rows, cells$draws, ncol(x) / cells$draws)),
-                                      c(2, 1, 3)), cells$draws)
+  by_cell <- function(x) {
+    matrix(aperm(array(x, c(rows, cells$draws, ncol(x) / cells$draws)), c(2, 1, 3)), cells$draws)
+  }
   ends <- draw_quantiles(by_cell(cells$replicated), (1 + c(-1, 1) * level) / 2)
   expected <- colMeans(by_cell(cells$expected))
   table <- data.frame(

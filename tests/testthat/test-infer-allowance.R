@@ -25,9 +25,10 @@ test_that("each stratum has a part of its own, which a number as the allowance l
   table <- transform(stack_strata(x = three_lists, y = three_lists), count = 1e4 * count)
   average <- quiet_average(loglinear_mse(count ~ ., table, by = ~group), prior = only,
                            max_order = 1)
-  spread <-
-    function(...) sd(diff(t(log(matrix(size_draws(average, ~group, ...)$size - nobs(precise),
-                                       ncol = 2)))))
+  spread <- function(...) {
+    hidden <- size_draws(average, ~group, ...)$size - nobs(precise)
+    sd(diff(t(log(matrix(hidden, ncol = 2)))))
+  }
   expect_relative(spread(), sqrt(2) * calibrated_allowance$own, 0.06)
   expect_lt(spread(allowance = 0.4), 0.01)
 })
@@ -38,8 +39,9 @@ test_that("a prior on the size takes the place of 1 / N, after the allowance", {
   flat <- dlnorm(hidden, log(size_of(precise) - nobs(precise)), 0.4)
   quantiles <-
     function(density) size[findInterval(c(0.5, 0.025, 0.975), cumsum(proportions(density)))]
-  run <- function(...) quiet_average(precise, allowance = 0.4, prior = c(only, list(...)),
-                                     max_order = 1)
+  run <- function(...) {
+    quiet_average(precise, allowance = 0.4, prior = c(only, list(...)), max_order = 1)
+  }
   average <- run(size = c(5e6, 8e6))
   prior <- dnorm(log(size), log(sqrt(4e13)), log(1.6) / (2 * qnorm(0.975)))
   expect_relative(limits_of(average), quantiles(flat * prior), 0.015)
@@ -57,8 +59,9 @@ test_that("outside evidence reaches the strata, and a conflict is warned of", {
   draws <- size_draws(average, by = ~group)
   expect_equal(c(rowsum(draws$size, draws$.draw)), size_draws(average)$size)
   expect_near(limits_of(average)[-1], c(900, 1100), 40)
-  conflict <- function(...) suppressWarnings(average_models(fit, seed = 1, allowance = 0, ...),
-                                             "ctmcmse_warning_unsettled")
+  conflict <- function(...) {
+    suppressWarnings(average_models(fit, seed = 1, allowance = 0, ...), "ctmcmse_warning_unsettled")
+  }
   far <- expect_caution(conflict(prior = list(size = c(5000, 8000))), "prior_conflict")
   expect_match(tail(size_table(far)$note, 1), "conflicts")
   expect_refusal(average_models(fit, prior = list(most = 100)), "argument", "who were seen")

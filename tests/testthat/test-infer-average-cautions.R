@@ -19,8 +19,9 @@ test_that("the diagnostics are those of the posterior package", {
 test_that("it warns when no averaged model fits", {
   places <- stack_strata(town = counts_of(ctmc_model(c(a = 1, b = 0.9, c = 1.1)), 2000),
                          country = counts_of(ctmc_model(c(a = 0.1, b = 0.12, c = 0.1)), 4000))
-  fit <- function(common) quietly(ctmc_mse(count ~ a + b + c, places, by = "group",
-                                           common = common))
+  fit <- function(common) {
+    quietly(ctmc_mse(count ~ a + b + c, places, by = "group", common = common))
+  }
   average <- expect_caution(average_models(fit("all"), seed = 1), "misfit", "`country`", "common")
   expect_match(tail(size_table(average)$note, 1), "No averaged model fits")
   expect_printed(methods_text(average), "No averaged model fits")

@@ -46,7 +46,8 @@ test_that("the posterior is that of importance sampling", {
         rbinom(7, counts[, 3], proportions(means[-1, ], 1)[, 1]))
   }
   fit <- ctmc_mse(count ~ a + b + c, gappy, "c", covariates = ~sex, missing = "at_random")
-  sizes <- population_size(quiet_average(fit, allowance = 0, prior = only, max_order = 1, steps = 2000), by = ~sex)
+  sampled <- quiet_average(fit, allowance = 0, prior = only, max_order = 1, steps = 2000)
+  sizes <- population_size(sampled, by = ~sex)
   exact <- importance_limits(log_density, c(6, -1, -1, -1, 6, -1, -1, -1), draw_women, 8000)
   expect_relative(sizes[1, c("estimate", "lower", "upper")], exact, 0.02)
 })
