@@ -39,6 +39,9 @@
 #' With `pool = FALSE` and `common = "none"`, each stratum is averaged alone. The total of many
 #' small ones is then too high.
 #'
+#' A factor in `covariates` is not pooled: its effects have the fixed `prior$other_sd`. So where a
+#' group has few overlaps, it gives a different answer from the same factor in `by`.
+#'
 #' @section Outside evidence:
 #' `prior$size = c(lower, upper)` replaces \eqn{1 / N} by a lognormal with those central 95% limits,
 #' and `prior$most` is a ceiling. Both are of the total, after the allowance. They weigh the draws

@@ -86,6 +86,9 @@ it, and the output says how many there are.
 
 With \code{pool = FALSE} and \code{common = "none"}, each stratum is averaged alone. The total of many
 small ones is then too high.
+
+A factor in \code{covariates} is not pooled: its effects have the fixed \code{prior$other_sd}. So where a
+group has few overlaps, it gives a different answer from the same factor in \code{by}.
 }
 
 \section{Outside evidence}{
