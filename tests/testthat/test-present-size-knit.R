@@ -15,6 +15,7 @@ render <- function(format) {
 }
 
 expect_plain_text <- function(path, from) {
+  force(path)
   plain <- tempfile()
   rmarkdown::pandoc_convert(path, "plain", from, plain, options = "--columns=2000")
   text <- paste(readLines(plain, encoding = "UTF-8"), collapse = " ")
