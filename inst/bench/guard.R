@@ -24,7 +24,10 @@ guard_average <- function(name, data) {
 
 bench_guard <- function() {
   tables <- average_tables()
-  fits <- quote(for (i in 1:3000) ctmc_mse(count ~ . + gp:wards + hospital:death, data, "death"))
+  fits <- quote({
+    for (i in 1:3000) fit <- ctmc_mse(count ~ . + gp:wards + hospital:death, data, "death")
+    AIC(fit)
+  })
   search <- quote(sum(replicate(5, AIC(select_model(ctmc_mse(count ~ ., data), "exhaustive")))))
   # The errors here are the spread over seeds.
   seeds <- bquote({
