@@ -43,6 +43,14 @@ impl Matrix {
         &self.values
     }
 
+    pub(crate) fn values_mut(&mut self) -> &mut [f64] {
+        &mut self.values
+    }
+
+    pub(crate) fn into_values(self) -> Vec<f64> {
+        self.values
+    }
+
     /// Becomes a matrix of zeros, keeping its memory.
     pub(crate) fn reset(&mut self, rows: usize, columns: usize) {
         (self.rows, self.columns) = (rows, columns);

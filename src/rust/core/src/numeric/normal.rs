@@ -22,11 +22,18 @@ impl Normal {
         1.0 / (self.sd * self.sd)
     }
 
-    /// Minus the log density of some normals at 0, up to a constant for each that is not flat.
-    pub(crate) fn energy_at_zero(normals: impl Iterator<Item = Self>) -> f64 {
-        let mut squares = 0.0;
-        let proper = normals.filter(|normal| normal.sd.is_finite());
-        let proper = proper.inspect(|normal| squares += normal.precision() * normal.mean.powi(2));
-        log_product(proper.map(|normal| normal.sd)) + 0.5 * squares
+    /// How far the log density at a value is below that at the mean.
+    pub(crate) fn energy(self, value: f64) -> f64 {
+        0.5 * (value - self.mean) * self.slope(value)
+    }
+
+    /// The derivative of the energy.
+    pub(crate) fn slope(self, value: f64) -> f64 {
+        self.precision() * (value - self.mean)
+    }
+
+    /// The log of the product of the standard deviations of those that are not flat.
+    pub(crate) fn log_width(normals: impl Iterator<Item = Self>) -> f64 {
+        log_product(normals.map(|normal| normal.sd).filter(|sd| sd.is_finite()))
     }
 }

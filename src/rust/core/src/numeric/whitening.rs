@@ -4,7 +4,8 @@
 //! With precision `L L'` and linear term `L z`, the point is `x = L'^-1 (z + e)`. The last variable
 //! then depends on its own coordinate alone, and dropping both leaves the same coordinates in the
 //! distribution that holds that variable at 0. A variable that is independent of all others is
-//! *loose*: it comes before them, and has no row in the factor.
+//! *loose*: it comes before them, and has no row in the factor. The *volume* is the integral over all
+//! variables, up to a constant for each.
 
 use crate::numeric::cholesky::Cholesky;
 use crate::numeric::matrix::{add_scaled, dot, norm};
@@ -61,9 +62,9 @@ impl Whitening {
         self.order.len() - self.loose.len()
     }
 
-    /// The log of the integral over all variables, up to a constant for each.
-    pub fn log_volume(&self) -> f64 {
-        0.5 * dot(&self.centre, &self.centre) - self.log_scale_without(0..0)
+    /// How much lower the quadratic is at the mean than at 0.
+    pub fn fall(&self) -> f64 {
+        0.5 * dot(&self.centre, &self.centre)
     }
 
     /// The log of the product of the factor's diagonal, but for some places among the coupled variables.
@@ -248,6 +249,12 @@ impl Whitening {
 mod tests {
     use super::*;
     use crate::numeric::matrix::Matrix;
+
+    impl Whitening {
+        fn log_volume(&self) -> f64 {
+            self.fall() - self.log_scale_without(0..0)
+        }
+    }
 
     /// Variable 6 is loose.
     fn precision(i: usize, j: usize) -> f64 {

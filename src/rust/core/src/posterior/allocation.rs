@@ -7,7 +7,7 @@ use crate::numeric::random::{gamma, multinomial};
 impl Chain<'_> {
     /// Draws each unit's expected number listed, and then the portions given those.
     pub fn allocate(&mut self) {
-        self.refresh();
+        self.evaluate_here();
         let (strata, random) = (self.target.strata, &mut self.random);
         let mut means = Vec::new();
         for ((model, _), stratum) in self.residual.strata(self.state.setting.form).zip(strata) {

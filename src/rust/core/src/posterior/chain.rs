@@ -6,7 +6,7 @@ use super::space::Change;
 use super::state::{Scratch, State};
 use super::surrogate::Surrogate;
 use super::target::Target;
-use super::tuning::{Dial, Tuning};
+use super::tuning::Tuning;
 use rand::RngExt;
 use rand_pcg::Pcg64;
 use std::sync::Arc;
@@ -19,14 +19,16 @@ pub struct Chain<'t> {
     pub random: Pcg64,
     pub tuning: Tuning,
     pub surrogates: Surrogates,
-    /// Those of their marginals that are known at the state's spreads.
+    /// The last marginal that was worked out for each.
     pub marginals: Vec<Option<Arc<Marginal>>>,
     pub state: State,
-    /// The coordinates of the strata's own parameters, which jumps leave as they are.
-    pub own: Vec<f64>,
-    /// The residual there, and the means to find it elsewhere.
-    pub excess: f64,
+    /// The coordinates of the inner parameters, which jumps leave as they are.
+    pub inner: Vec<f64>,
+    /// The parts of the residual there, and the means to find it elsewhere.
+    pub parts: Vec<f64>,
     pub residual: Residual<'t>,
+    /// Whether the likelihoods were last evaluated at the chain's own point.
+    pub is_evaluated: bool,
     /// Memory for proposals.
     pub proposal: State,
     pub change: Change,
@@ -34,31 +36,22 @@ pub struct Chain<'t> {
 }
 
 impl<'t> Chain<'t> {
-    /// A chain at the state, with the strata's own parameters at their means.
+    /// A chain at the state, with the inner parameters at their means.
     pub fn new(
         target: &'t Target<'t>,
         surrogates: Surrogates,
         state: State,
         stream: usize,
     ) -> Self {
-        let most_steps = 3.0 * target.space.masks.len() as f64;
-        let tuning = Tuning {
-            angles: vec![Dial::new(0.5, (0.004, 1.6), 0.78); surrogates.len()],
-            walks: [
-                Dial::new(3.0, (1.0, most_steps), 0.4),
-                Dial::new(2.0, (1.0, if target.is_wide() { 2.0 } else { 12.0 }), 0.3),
-            ],
-            spreads: vec![Dial::new(0.1, (1e-4, 2.0), 0.4); state.setting.spreads.len()],
-            is_adapting: true,
-        };
         let mut chain = Self {
             target,
             random: target.stream(stream),
-            tuning,
+            tuning: Tuning::new(target),
             marginals: vec![None; surrogates.len()],
             surrogates,
-            own: vec![0.0; target.design.own.iter().map(Vec::len).sum()],
-            excess: 0.0,
+            inner: vec![0.0; target.design.inner_count()],
+            parts: Vec::new(),
+            is_evaluated: false,
             residual: Residual::new(target),
             proposal: state.duplicate(),
             state,
@@ -69,22 +62,43 @@ impl<'t> Chain<'t> {
         chain
     }
 
-    /// Works out the residual again, which leaves the likelihoods at the chain's own point.
-    pub fn refresh(&mut self) {
-        let (state, form) = (&self.state, self.state.setting.form);
-        self.marginals[form] = Some(state.setting.marginal.clone());
-        let surrogate = self.surrogates[form].as_deref().expect("the state's form has one");
-        self.excess =
-            self.residual.at((state, surrogate), (&state.whitening.standard, &self.own), None);
+    /// The residual at the chain's point.
+    pub fn excess(&self) -> f64 {
+        self.parts.iter().sum()
     }
 
-    /// One step: any allocation, a Hamiltonian move, and some jumps.
+    /// Works out the residual again.
+    pub fn refresh(&mut self) {
+        self.residual.at(&self.state, (&self.state.whitening.standard, &self.inner), None);
+        self.conclude(true);
+    }
+
+    /// Leaves the likelihoods at the chain's own point.
+    pub fn evaluate_here(&mut self) {
+        if !self.is_evaluated {
+            self.refresh();
+        }
+    }
+
+    /// Ends a move, after which the chain is either at the last point evaluated or where it was.
+    pub fn conclude(&mut self, is_accepted: bool) {
+        self.is_evaluated = is_accepted;
+        if is_accepted {
+            std::mem::swap(&mut self.parts, &mut self.residual.parts);
+            self.marginals[self.state.setting.form] = Some(self.state.setting.marginal.clone());
+        }
+    }
+
+    /// One step: any allocation, some jumps, a move of each stratum alone, and one of everything.
     pub fn step(&mut self) {
         if !self.target.records.is_empty() {
             self.allocate();
         }
-        self.hamiltonian_move();
         self.jumps();
+        if !self.inner.is_empty() {
+            self.local_move();
+        }
+        self.hamiltonian_move();
     }
 
     /// Whether Metropolis's rule accepts a move with this log ratio, and the chance that it would.
@@ -97,23 +111,14 @@ impl<'t> Chain<'t> {
     pub fn adopt(&mut self, surrogates: Surrogates) -> Option<()> {
         let (target, mut setting) = (self.target, self.state.setting.clone());
         let parameters = self.state.parameters(target);
-        self.residual.locate(&self.state, (&self.state.whitening.standard, &self.own));
+        let coordinates = (&self.state.whitening.standard[..], &self.inner[..]);
+        self.residual.location.move_to(target, &self.state, coordinates);
         let surrogate = surrogates[setting.form].as_deref()?;
-        setting.marginal = Marginal::new(target, surrogate, &setting.spreads)?.into();
+        setting.marginal =
+            Marginal::new(target, surrogate, &setting.marginal.spreads, None)?.into();
         self.state = State::new(target, setting, self.state.inside.clone())?;
         self.state.whitening.move_to(&parameters);
-        self.own.clear();
-        for (s, block) in self.state.setting.marginal.blocks.iter().enumerate() {
-            let (mut t, own) = (parameters.clone(), &target.design.own[s]);
-            target.design.effects[s].iter().for_each(|&(effect, i)| t[i] += parameters[effect]);
-            if !own.is_empty() {
-                let values: Vec<f64> =
-                    own.iter().map(|&i| self.residual.thetas[s][i] - t[i]).collect();
-                let coupled: Vec<f64> = target.coupled.iter().map(|&i| t[i]).collect();
-                let standard = block.factor.transposed_times(&values).into_iter();
-                self.own.extend(standard.zip(block.mean(&coupled)).map(|(x, mean)| x - mean));
-            }
-        }
+        self.inner = self.residual.location.inner_under(target, &self.state.setting.marginal);
         self.marginals.fill(None);
         self.surrogates = surrogates;
         self.refresh();

@@ -5,13 +5,17 @@
 //! *own*. A shared coefficient has only the first, and a separate one only the last. A pooled one has
 //! them all, and its effects and own parts have standard deviations, the *spreads*, that are sampled.
 //!
-//! The common parameters have the numbers of their terms. The effects are numbered after them.
+//! The common parameters have the numbers of their terms. The effects and own parts are the *inner*
+//! parameters. Effects are numbered by factor, then level, then term, and the *leading* factor, which
+//! has the most levels, comes first.
 
 use super::Averaging;
 use crate::numeric::normal::Normal;
 use crate::population::stratum::Stratum;
 use crate::spec::Spec;
 use crate::spec::term::Term;
+use std::cmp::Reverse;
+use std::ops::Range;
 
 /// How strata are drawn together.
 #[derive(Clone, Debug)]
@@ -38,7 +42,7 @@ pub const OWN_SPREADS: usize = 2;
 /// their own. A smaller one says next to nothing of them, and would slow every step.
 const MOST_WITH_OWN_INTERACTIONS: usize = 50;
 
-/// The effect of one level of one factor on one term. Those of a term's levels are neighbours.
+/// The effect of one level of one factor on one term.
 struct Effect {
     spread: usize,
     correlation: f64,
@@ -54,9 +58,14 @@ pub struct Design {
     /// For each stratum: the terms that have an own parameter, and each effect with its term.
     pub own: Vec<Vec<usize>>,
     pub effects: Vec<Vec<(usize, usize)>>,
+    /// The number of effects of the leading factor and of the others, and the number for one level.
+    pub effect_counts: [usize; 2],
+    pub effects_of_level: usize,
     /// The scale of each spread's prior, or 0 if it has nothing to act on.
     pub spread_sd: Vec<f64>,
     all_effects: Vec<Effect>,
+    /// Where each stratum's own parameters start among those of all, and then their number.
+    own_starts: Vec<usize>,
 }
 
 impl Design {
@@ -84,11 +93,17 @@ impl Design {
             is_common: (0..terms.len()).map(is_common).collect(),
             own: strata.iter().enumerate().map(own).collect(),
             effects: vec![Vec::new(); strata.len()],
+            effect_counts: [0; 2],
+            effects_of_level: pooled.iter().filter(|&&spread| spread == Some(0)).count(),
             spread_sd: Vec::new(),
             all_effects: Vec::new(),
+            own_starts: vec![0],
             held,
             pooled,
         };
+        for (s, own) in design.own.iter().enumerate() {
+            design.own_starts.push(design.own_starts[s] + own.len());
+        }
         plan.pooling.iter().for_each(|pooling| design.add_pooling(pooling));
         design.effects.iter_mut().for_each(|effects| effects.sort_by_key(|effect| effect.1));
         design
@@ -99,29 +114,40 @@ impl Design {
             |kind: usize| f64::from(self.pooled.contains(&Some(kind))) * pooling.spread_sd[kind];
         self.spread_sd =
             [0, 1].into_iter().chain(pooling.factors.iter().map(|_| 0)).map(sd).collect();
-        for (spread, factor) in (OWN_SPREADS..).zip(&pooling.factors) {
-            for term in (0..self.pooled.len()).filter(|&term| self.pooled[term] == Some(0)) {
-                let first = self.parameters();
-                let effect = |&correlation: &f64| Effect { spread, correlation };
-                self.all_effects.extend(factor.correlations.iter().map(effect));
-                for (effects, level) in self.effects.iter_mut().zip(&factor.levels) {
-                    effects.push((first + level, term));
-                }
+        let mut factors: Vec<(usize, &Factor)> = (OWN_SPREADS..).zip(&pooling.factors).collect();
+        factors.sort_by_key(|(_, factor)| Reverse(factor.correlations.len()));
+        let terms = (0..self.pooled.len()).filter(|&term| self.pooled[term] == Some(0));
+        for (rank, (spread, factor)) in factors.into_iter().enumerate() {
+            let (first, each) = (self.all_effects.len(), self.effects_of_level);
+            for &correlation in &factor.correlations {
+                self.all_effects.extend((0..each).map(|_| Effect { spread, correlation }));
             }
+            for (effects, level) in self.effects.iter_mut().zip(&factor.levels) {
+                effects.extend((first + level * each..).zip(terms.clone()));
+            }
+            self.effect_counts[rank.min(1)] += self.all_effects.len() - first;
         }
     }
 
-    /// The number of common parameters and effects.
-    pub fn parameters(&self) -> usize {
-        self.held.len() + self.all_effects.len()
+    pub fn effect_count(&self) -> usize {
+        self.all_effects.len()
     }
 
-    /// The prior of a term's own parameter, given that of an unpooled coefficient.
-    pub fn own_prior(&self, term: usize, unpooled: Normal, spreads: &[f64]) -> Normal {
-        self.pooled[term].map_or(unpooled, |spread| Normal::centred(spreads[spread]))
+    pub fn inner_count(&self) -> usize {
+        self.effect_count() + self.own_starts[self.own.len()]
     }
 
-    /// For each effect, a multiple of the effect before it, and the prior of what it adds to that.
+    /// Those of the leading effects, and those of the others.
+    pub fn effect_places(&self) -> [Range<usize>; 2] {
+        [0..self.effect_counts[0], self.effect_counts[0]..self.effect_count()]
+    }
+
+    /// Those of a stratum's own parameters, among all strata's.
+    pub fn own_places(&self, stratum: usize) -> Range<usize> {
+        self.own_starts[stratum]..self.own_starts[stratum + 1]
+    }
+
+    /// For each effect, a multiple of that of the level before, and the prior of what it adds to that.
     pub fn effect_priors(&self, spreads: &[f64]) -> impl Iterator<Item = (Normal, f64)> {
         self.all_effects.iter().map(|effect| {
             let sd = spreads[effect.spread] * (1.0 - effect.correlation.powi(2)).sqrt();

@@ -112,7 +112,7 @@ fn unrecorded(unit: &Unit<'_>, random: &mut Pcg64) -> f64 {
 impl Chain<'_> {
     /// `random` is apart from the chain's own, so that its path does not depend on what is kept.
     pub fn draw(&mut self, keeps_coefficients: bool, random: &mut Pcg64) -> Draw {
-        self.refresh();
+        self.evaluate_here();
         let (strata, setting) = (self.target.strata, &self.state.setting);
         let parts: usize = strata.iter().map(|stratum| stratum.table.parts()).sum();
         let is_open = |table: &Table| !(table.ranges.is_empty() && table.portions.is_empty());
@@ -120,14 +120,18 @@ impl Chain<'_> {
         let mut draw = Draw {
             form: setting.form,
             scale: setting.scale,
-            spreads: setting.spreads.clone(),
+            spreads: setting.marginal.spreads.clone(),
             expected: vec![0.0; parts],
             hidden: vec![0.0; parts],
             unrecorded: vec![0.0; if is_open { parts } else { 0 }],
-            error_scores: (self.target.terms.iter().zip(&self.residual.thetas[0]))
+            error_scores: (self.target.terms.iter().zip(&self.residual.location.thetas[0]))
                 .filter_map(|(term, &score)| matches!(term, Term::ErrorRate(_)).then_some(score))
                 .collect(),
-            thetas: if keeps_coefficients { self.residual.thetas.clone() } else { Vec::new() },
+            thetas: if keeps_coefficients {
+                self.residual.location.thetas.clone()
+            } else {
+                Vec::new()
+            },
             candidates: (0..)
                 .zip(&self.state.inside)
                 .filter_map(|(i, is)| is.then_some(i))

@@ -21,12 +21,11 @@ impl Chain<'_> {
         let shrink = if self.random.random_bool(0.1) { 0.35 } else { 1.0 };
         let angle = shrink * usual * self.random.random_range(0.75..1.15);
         let steps = (self.random.random_range(1.1..2.1) / usual).round().clamp(1.0, MOST_STEPS);
-        let mut position = [&self.state.whitening.standard[..], &self.own].concat();
+        let mut position = [&self.state.whitening.standard[..], &self.inner].concat();
         let mut momentum = normals(position.len(), &mut self.random);
         let mut gradient = vec![0.0; position.len()];
-        let surrogate = self.surrogates[form].as_deref().expect("the state's form has one");
         let mut residual_at = |position: &[f64], gradient: &mut [f64]| {
-            self.residual.at((&self.state, surrogate), position.split_at(common), Some(gradient))
+            self.residual.at(&self.state, position.split_at(common), Some(gradient))
         };
         let energy = |position: &[f64], momentum: &[f64], excess: f64| {
             excess + 0.5 * (dot(position, position) + dot(momentum, momentum))
@@ -49,9 +48,9 @@ impl Chain<'_> {
         let (is_accepted, chance) = self.decide(gain);
         if is_accepted {
             self.state.whitening.standard.copy_from_slice(&position[..common]);
-            self.own.copy_from_slice(&position[common..]);
-            self.excess = excess;
+            self.inner.copy_from_slice(&position[common..]);
         }
+        self.conclude(is_accepted);
         if self.tuning.is_adapting {
             self.tuning.angles[form].update(chance);
         }

@@ -5,9 +5,9 @@
 //! surrogate's evidence only faintly, so that a model which it misjudges is still proposed.
 
 use super::chain::Chain;
-use super::design::OWN_SPREADS;
 use super::marginal::Marginal;
 use super::state::Setting;
+use super::tuning::factoring_cost;
 use crate::numeric::random::normal;
 use rand::RngExt;
 use std::sync::Arc;
@@ -44,10 +44,9 @@ impl Chain<'_> {
         if !is_wide || self.random.random_bool(0.25) {
             self.jump(Walk::Faint);
         }
-        for (spread, &sd) in self.target.design.spread_sd.iter().enumerate() {
-            if sd > 0.0 && (!is_wide || self.random.random_bool(0.4)) {
-                self.spread_jump(spread);
-            }
+        if !is_wide || self.random.random_bool(0.3) {
+            let spreads = self.target.design.spread_sd.iter().enumerate();
+            spreads.filter(|(_, sd)| **sd > 0.0).for_each(|(spread, _)| self.spread_jump(spread));
         }
     }
 
@@ -71,15 +70,13 @@ impl Chain<'_> {
 
     /// Accepts the proposal or not, by its residual and this log ratio.
     fn settle(&mut self, log_ratio: f64) -> (bool, f64) {
-        let proposal = &self.proposal;
-        let surrogate = self.surrogates[proposal.setting.form].as_deref().expect("it was proposed");
-        let coordinates = (&proposal.whitening.standard[..], &self.own[..]);
-        let excess = self.residual.at((proposal, surrogate), coordinates, None);
-        let decision = self.decide(log_ratio + self.excess - excess);
+        let coordinates = (&self.proposal.whitening.standard[..], &self.inner[..]);
+        let excess = self.residual.at(&self.proposal, coordinates, None);
+        let decision = self.decide(log_ratio + self.excess() - excess);
         if decision.0 {
             std::mem::swap(&mut self.state, &mut self.proposal);
-            self.excess = excess;
         }
+        self.conclude(decision.0);
         decision
     }
 
@@ -98,76 +95,80 @@ impl Chain<'_> {
     /// Likewise to another form, or to the next scale.
     pub fn setting_step(&mut self, power: f64) -> Option<f64> {
         let (mut setting, scales) = (self.proposal.setting.clone(), self.target.priors.len());
+        let mut screened = 0.0;
         if self.target.ranked_forms.len() == 1 || (scales > 1 && self.random.random_bool(0.3)) {
             setting.scale = self.neighbour(setting.scale, 1).filter(|&scale| scale < scales)?;
         } else {
-            setting = self.other_form(setting)?;
+            (setting, screened) = self.other_form(setting)?;
         }
-        self.propose_setting(setting, power)
+        self.propose_setting(setting, power, screened)
     }
 
     /// A change of form that leaves the interactions as they are.
     fn shift_jump(&mut self) -> Option<()> {
-        let setting = self.other_form(self.state.setting.clone())?;
+        let (setting, screened) = self.other_form(self.state.setting.clone())?;
         self.proposal.copy_from(&self.state);
-        self.count_factoring();
+        self.residual.work += factoring_cost(self.proposal.whitening.size());
         let gain = self.proposal.shift_setting(self.target, setting, &mut self.scratch)?;
-        self.settle(gain).0.then_some(())
+        self.settle(gain - screened).0.then_some(())
     }
 
-    /// Most often one whose variance is near.
-    fn other_form(&mut self, mut setting: Setting) -> Option<Setting> {
+    /// Most often one whose variance is near. It must first pass Metropolis's rule on the reluctance,
+    /// whose log ratio comes with it and must be taken out of the next.
+    fn other_form(&mut self, mut setting: Setting) -> Option<(Setting, f64)> {
         let ranked = &self.target.ranked_forms;
         let rank = ranked.iter().position(|&form| form == setting.form)?;
         let rank = match self.random.random_range(0..3) {
             0 => (rank + self.random.random_range(1..ranked.len())) % ranked.len(),
             by => self.neighbour(rank, by)?,
         };
-        setting.form = *ranked.get(rank)?;
-        if self.marginals[setting.form].is_none() {
-            self.marginals[setting.form] = self.marginal_at(&setting);
-        }
-        setting.marginal = self.marginals[setting.form].clone()?;
-        Some(setting)
+        let form = *ranked.get(rank)?;
+        let screened = self.tuning.reluctance[form] - self.tuning.reluctance[setting.form];
+        (screened >= 0.0 || self.decide(screened).0).then_some(())?;
+        (setting.form, setting.marginal) =
+            (form, self.marginal_at(form, &setting.marginal.spreads)?);
+        self.marginals[form] = Some(setting.marginal.clone());
+        Some((setting, screened))
     }
 
     fn neighbour(&mut self, place: usize, by: usize) -> Option<usize> {
         if self.random.random_bool(0.5) { Some(place + by) } else { place.checked_sub(by) }
     }
 
-    fn count_factoring(&mut self) {
-        let size = self.proposal.whitening.size() as f64;
-        self.residual.work += 500.0 + size * size * (6.0 + size / 30.0);
-    }
-
-    fn propose_setting(&mut self, setting: Setting, power: f64) -> Option<f64> {
-        let least = self.random.random::<f64>().ln();
-        self.count_factoring();
+    fn propose_setting(&mut self, setting: Setting, power: f64, screened: f64) -> Option<f64> {
+        let least = self.random.random::<f64>().ln() + screened;
+        self.residual.work += factoring_cost(self.proposal.whitening.size());
         let accepts = |gain: f64, of_prior: f64| power * gain + of_prior > least;
         self.proposal.change_setting(self.target, setting, &mut self.scratch, accepts)
     }
 
-    pub fn marginal_at(&mut self, setting: &Setting) -> Option<Arc<Marginal>> {
-        let surrogate = self.surrogates[setting.form].as_deref()?;
-        self.residual.work += (8 * self.own.len() * self.target.coupled.len()) as f64;
-        Marginal::new(self.target, surrogate, &setting.spreads).map(Arc::new)
+    pub fn marginal_at(&mut self, form: usize, spreads: &[f64]) -> Option<Arc<Marginal>> {
+        let (target, known) = (self.target, self.marginals[form].as_ref());
+        if let Some(known) = known.filter(|known| known.spreads == spreads) {
+            return Some(known.clone());
+        }
+        let (surrogate, known) = (self.surrogates[form].as_deref()?, known.map(Arc::as_ref));
+        self.residual.work += Marginal::cost(target, spreads, known);
+        Marginal::new(target, surrogate, spreads, known).map(Arc::new)
+    }
+
+    /// The state's setting with another value of one spread.
+    pub fn with_spread(&mut self, spread: usize, value: f64) -> Option<Setting> {
+        let mut setting = self.state.setting.clone();
+        let mut spreads = setting.marginal.spreads.clone();
+        spreads[spread] = value;
+        self.marginals[setting.form] = Some(setting.marginal);
+        setting.marginal = self.marginal_at(setting.form, &spreads)?;
+        Some(setting)
     }
 
     /// A random walk of one spread, reflected at 0.
     fn spread_jump(&mut self, spread: usize) {
-        let mut setting = self.state.setting.clone();
         let step = self.tuning.spreads[spread].size() * normal(&mut self.random);
-        setting.spreads[spread] = (setting.spreads[spread] + step).abs();
-        if spread < OWN_SPREADS {
-            let Some(marginal) = self.marginal_at(&setting) else { return };
-            setting.marginal = marginal;
-        }
+        let value = (self.state.setting.marginal.spreads[spread] + step).abs();
+        let Some(setting) = self.with_spread(spread, value) else { return };
         self.proposal.copy_from(&self.state);
-        let is_accepted = self.propose_setting(setting, 1.0).is_some() && self.settle(0.0).0;
-        if is_accepted && spread < OWN_SPREADS {
-            self.marginals.fill(None);
-            self.marginals[self.state.setting.form] = Some(self.state.setting.marginal.clone());
-        }
+        let is_accepted = self.propose_setting(setting, 1.0, 0.0).is_some() && self.settle(0.0).0;
         if self.tuning.is_adapting {
             self.tuning.spreads[spread].update(f64::from(is_accepted));
         }

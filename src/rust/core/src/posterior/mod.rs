@@ -3,24 +3,26 @@
 //! A `target` joins the strata's observations, a `design` from parameters to their coefficients, and
 //! a `prior`; `space` holds the terms that may be in or out. The sampler never refits a model. Each
 //! form of heterogeneity has one quadratic `surrogate` of the likelihood, under which every model's
-//! posterior is a known normal; its `marginal` has the strata's own parameters integrated out.
-//! A `state` is a model with standard normal coordinates in that
-//! posterior, so any move between models can keep its coordinates. The `residual`, the true
-//! likelihood less the surrogate, then decides each move by Metropolis's rule. So a poor surrogate
-//! costs time, and never accuracy.
+//! posterior is a known normal; its `marginal` has the strata's own parameters and the effects
+//! integrated out, a `block` at a time. A `state` is a model with standard normal coordinates in that
+//! posterior, so any move between models can keep its coordinates, and their `location` is a set of
+//! coefficients. The `residual`, the true likelihood less the surrogate, then decides each move by
+//! Metropolis's rule. So a poor surrogate costs time, and never accuracy.
 //!
-//! A `chain` alternates `hamiltonian` moves within a model and `jump`s between models, with an
-//! `allocation` of any incomplete records. `warmup` fits
-//! the surrogates and the `tuning`, `run` goes on until the size is precise, and `draws` is the
-//! result. `expected` turns draws back into cells.
+//! A `chain` alternates `jump`s between models with `local` and `hamiltonian` moves within one, and
+//! an `allocation` of any incomplete records. `warmup` fits the surrogates and the `tuning`, `run`
+//! goes on until the size is precise, and `draws` is the result. `expected` turns draws back into cells.
 
 mod allocation;
+mod block;
 mod chain;
 mod design;
 mod draws;
 mod expected;
 mod hamiltonian;
 mod jump;
+mod local;
+mod location;
 mod marginal;
 mod prior;
 mod residual;

@@ -1,9 +1,13 @@
 //! The true misfit less the surrogate's, as a function of a state's coordinates.
+//!
+//! The surrogate is never evaluated: with the priors' energy, it is its least value plus half the sum
+//! of the squares of the coordinates.
 
+use super::location::{Coordinates, Location};
 use super::state::State;
-use super::surrogate::{Sample, Surrogate};
+use super::surrogate::Sample;
 use super::target::Target;
-use crate::numeric::matrix::add_scaled;
+use crate::numeric::matrix::{add_scaled, dot};
 use crate::population::Model;
 use crate::spec::Precision;
 use crate::spec::people::Entry;
@@ -19,38 +23,27 @@ pub struct Residual<'t> {
     /// The count of each portion of an incomplete record, and each stratum's entries with those.
     pub portions: Vec<f64>,
     entries: Vec<Vec<Entry>>,
-    /// Each stratum's coefficients at the last point.
-    pub thetas: Vec<Vec<f64>>,
+    /// The last point.
+    pub location: Location,
+    /// The residual there, up to constants: the part that each stratum's own coordinates change, and
+    /// then the rest.
+    pub parts: Vec<f64>,
     /// Roughly the nanoseconds spent so far. The clock is never read, so a seed decides the result.
     pub work: f64,
-    /// The terms that are not held and may be other than 0, and the place of each among them.
-    free: Vec<usize>,
-    free_places: Vec<usize>,
-    parameters: Vec<f64>,
     slopes: Vec<f64>,
-    values: Vec<f64>,
-    product: Vec<f64>,
-    /// A value for each coupled term.
-    coupled: Vec<f64>,
 }
 
 impl<'t> Residual<'t> {
     pub fn new(target: &'t Target<'t>) -> Self {
-        let (free, parameters, slopes, values, product) = Default::default();
         Self {
             target,
             models: target.kind_of_form.iter().map(|_| Vec::new()).collect(),
-            thetas: vec![Vec::new(); target.strata.len()],
             portions: Vec::new(),
             entries: Vec::new(),
+            location: Location::default(),
+            parts: Vec::new(),
             work: 0.0,
-            free_places: vec![0; target.terms.len()],
-            free,
-            parameters,
-            slopes,
-            values,
-            product,
-            coupled: vec![0.0; target.coupled.len()],
+            slopes: Vec::new(),
         }
     }
 
@@ -60,7 +53,7 @@ impl<'t> Residual<'t> {
         form: usize,
     ) -> impl Iterator<Item = (&mut Box<dyn Model + 't>, &Vec<f64>)> {
         self.prepare(form);
-        self.models[self.target.kind_of_form[form]].iter_mut().zip(&self.thetas)
+        self.models[self.target.kind_of_form[form]].iter_mut().zip(&self.location.thetas)
     }
 
     fn prepare(&mut self, form: usize) {
@@ -85,110 +78,52 @@ impl<'t> Residual<'t> {
         self.portions = portions;
     }
 
-    /// Sets the coefficients from the state's model, with these coordinates for its whitening and for
-    /// the strata's own parameters.
-    pub fn locate(&mut self, state: &State, (standard, mut own): (&[f64], &[f64])) {
-        let (target, order) = (self.target, &state.whitening.order);
-        self.values.clear();
-        self.values.extend_from_slice(standard);
-        state.whitening.unwhiten(&mut self.values);
-        self.parameters.clear();
-        self.parameters.resize(target.design.parameters(), 0.0);
-        order.iter().zip(&self.values).for_each(|(&i, &value)| self.parameters[i] = value);
-        let candidates = target.term_of(0)..target.term_of(state.inside.len());
-        let is_free = |&i: &usize| match candidates.contains(&i) {
-            true => state.inside[i - candidates.start] || target.design.pooled[i].is_some(),
-            false => target.design.held[i].is_none(),
-        };
-        self.free.clear();
-        self.free.extend((0..target.terms.len()).filter(is_free));
-        self.free.iter().enumerate().for_each(|(j, &i)| self.free_places[i] = j);
-        self.slopes.clear();
-        self.slopes.extend(target.blank(state.setting.form));
-        self.free.iter().for_each(|&i| self.slopes[i] = self.parameters[i]);
-        for (s, block) in state.setting.marginal.blocks.iter().enumerate() {
-            let (theta, terms) = (&mut self.thetas[s], &target.design.own[s]);
-            theta.clone_from(&self.slopes);
-            target.design.effects[s].iter().for_each(|&(j, i)| theta[i] += self.parameters[j]);
-            if !terms.is_empty() {
-                let standard;
-                (standard, own) = own.split_at(terms.len());
-                self.coupled.iter_mut().zip(&target.coupled).for_each(|(t, &i)| *t = theta[i]);
-                self.values.clear();
-                self.values
-                    .extend(block.mean(&self.coupled).zip(standard).map(|(mean, e)| mean + e));
-                block.factor.backward(&mut self.values);
-                terms.iter().zip(&self.values).for_each(|(&i, x)| theta[i] += x);
-            }
-        }
-    }
-
     /// The residual at some coordinates, or infinity. Any `gradient` has the whitening's first.
     pub fn at(
         &mut self,
-        (state, surrogate): (&State, &Surrogate),
-        coordinates: (&[f64], &[f64]),
-        mut gradient: Option<&mut [f64]>,
+        state: &State,
+        (standard, inner): Coordinates,
+        gradient: Option<&mut [f64]>,
     ) -> f64 {
-        let (target, form, order) = (self.target, state.setting.form, &state.whitening.order);
-        self.locate(state, coordinates);
-        self.prepare(form);
-        let algebra = state.whitening.size().pow(2) + 6 * coordinates.1.len() * self.coupled.len();
+        let (target, setting, design) = (self.target, &state.setting, &self.target.design);
+        self.prepare(setting.form);
+        let algebra = state.whitening.size().pow(2) + 2 * inner.len() * target.coupled.len();
         let each = if gradient.is_some() { GRADIENT_COST } else { 1.0 };
-        self.work += each * (target.costs[form] + 0.5 * algebra as f64);
-        let (free, slopes) = (&self.free[..], &mut self.slopes);
-        slopes.clear();
-        slopes.resize(free.len(), 0.0);
-        let terms = (&target.places[..], free);
-        let mut residual =
-            -surrogate.common.value(terms, &self.parameters, slopes, &mut self.product);
-        // From here on, `parameters` gathers the gradient, and `product` has a stratum's part of it.
-        self.parameters.fill(0.0);
-        free.iter().zip(&*slopes).for_each(|(&i, &slope)| self.parameters[i] = slope);
-        let mut next = order.len();
-        for (s, model) in self.models[target.kind_of_form[form]].iter_mut().enumerate() {
-            let (theta, part) = (&self.thetas[s], &surrogate.strata[s]);
-            slopes.fill(0.0);
-            residual += match gradient {
-                _ if free.iter().any(|&i| theta[i].abs() > FARTHEST) => f64::INFINITY,
-                Some(_) => model.misfit_and_gradient(theta, free, slopes),
+        self.work += each * (target.costs[setting.form] + 0.5 * algebra as f64);
+        let (location, slopes) = (&mut self.location, &mut self.slopes);
+        location.move_to(target, state, (standard, inner));
+        let (effects, own) = inner.split_at(design.effect_count());
+        let shared = location.shared_energy(target, state)
+            - setting.least(target, &state.whitening)
+            - 0.5 * (dot(standard, standard) + dot(effects, effects));
+        let mut gradient = gradient.map(|all| all.split_at_mut(standard.len() + effects.len()));
+        slopes.resize(location.free.len(), 0.0);
+        self.parts.clear();
+        for (s, model) in self.models[target.kind_of_form[setting.form]].iter_mut().enumerate() {
+            let (theta, places) = (&location.thetas[s], design.own_places(s));
+            let misfit = match &mut gradient {
+                _ if location.free.iter().any(|&i| theta[i].abs() > FARTHEST) => f64::INFINITY,
                 None => model.evaluate(theta).misfit,
+                Some((_, of_own)) => {
+                    slopes.fill(0.0);
+                    let misfit = model.misfit_and_gradient(theta, &location.free, slopes);
+                    let of_own = &mut of_own[places.clone()];
+                    location.gather((target, &setting.marginal), (s, slopes), of_own);
+                    misfit
+                }
             };
-            if !residual.is_finite() {
-                return f64::INFINITY;
-            }
-            if gradient.is_some() {
-                free.iter().zip(&*slopes).for_each(|(&i, slope)| self.parameters[i] += slope);
-            }
-            if part.places.is_empty() {
-                continue;
-            }
-            self.coupled.iter_mut().zip(&target.coupled).for_each(|(x, &i)| *x = theta[i]);
-            self.product.fill(0.0);
-            residual -= part.value(&self.coupled, gradient.is_some().then_some(&mut self.product));
-            let Some(gradient) = gradient.as_deref_mut() else { continue };
-            let (block, own) =
-                (&state.setting.marginal.blocks[s], &mut gradient[next..][..part.places.len()]);
-            next += own.len();
-            for ((slope, &i), &place) in own.iter_mut().zip(&target.design.own[s]).zip(&part.places)
-            {
-                *slope = slopes[self.free_places[i]] + self.product[place];
-            }
-            block.factor.forward(own);
-            own.iter()
-                .enumerate()
-                .for_each(|(j, x)| add_scaled(&mut self.product, -x, block.link.column(j)));
-            target.coupled.iter().zip(&self.product).for_each(|(&i, x)| self.parameters[i] += x);
-            for &(effect, i) in &target.design.effects[s] {
-                let of_surrogate = target.places[i].map_or(0.0, |place| self.product[place]);
-                self.parameters[effect] += slopes[self.free_places[i]] + of_surrogate;
-            }
+            let own = &own[places];
+            let part = misfit + location.own_energy(target, s) - 0.5 * dot(own, own);
+            self.parts.push(if part.is_finite() { part } else { f64::INFINITY });
         }
-        if let Some(gradient) = gradient {
-            gradient.iter_mut().zip(order).for_each(|(slope, &i)| *slope = self.parameters[i]);
-            state.whitening.forward(&mut gradient[..order.len()]);
+        self.parts.push(if shared.is_finite() { shared } else { f64::INFINITY });
+        if let Some((of_shared, of_own)) = gradient {
+            location.finish(target, state, of_shared);
+            add_scaled(of_shared, -1.0, standard);
+            add_scaled(&mut of_shared[standard.len()..], -1.0, effects);
+            add_scaled(of_own, -1.0, own);
         }
-        residual
+        self.parts.iter().sum()
     }
 
     /// The coefficients at the last point, with the gradient in every term that is not held.

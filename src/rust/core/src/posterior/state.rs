@@ -17,8 +17,7 @@ pub struct Setting {
     /// Places among the prior's forms and scales.
     pub form: usize,
     pub scale: usize,
-    pub spreads: Vec<f64>,
-    /// The surrogate of that form, at those spreads.
+    /// The surrogate of that form, which has the spreads.
     pub marginal: Arc<Marginal>,
 }
 
@@ -26,7 +25,7 @@ pub struct State {
     pub setting: Setting,
     /// Whether each candidate is in the model.
     pub inside: Vec<bool>,
-    /// Of the common parameters that are in the model, and the effects.
+    /// Of the common parameters that are in the model.
     pub whitening: Whitening,
 }
 
@@ -52,16 +51,10 @@ impl Setting {
     /// Factors the posterior of the parameters in `scratch.order`, and leaves it at its mean.
     fn whiten(&self, target: &Target<'_>, scratch: &mut Scratch) -> Option<()> {
         let Scratch { order, precision, factor, whitening } = scratch;
-        let prior = |i: usize| target.priors[self.scale].get(i).unwrap_or(&Normal::FLAT);
+        let prior = |i: usize| target.priors[self.scale][i];
         let (loose, coupled) = order.split_at(order.partition_point(|&i| target.is_loose(i)));
         self.marginal.gather(coupled, precision);
         coupled.iter().enumerate().for_each(|(j, &i)| precision[(j, j)] += prior(i).precision());
-        let first = coupled.partition_point(|&parameter| parameter < target.terms.len());
-        for (j, (step, correlation)) in (first..).zip(target.design.effect_priors(&self.spreads)) {
-            precision[(j, j)] += step.precision();
-            precision[(j, j - 1)] -= correlation * step.precision();
-            precision[(j - 1, j - 1)] += correlation * correlation * step.precision();
-        }
         factor.factor(precision, 0.0).then_some(())?;
         let loose = loose.iter().map(|&i| self.marginal.information(i, i) + prior(i).precision());
         let linear = |i: usize| self.marginal.linear[i] + prior(i).precision() * prior(i).mean;
@@ -71,17 +64,23 @@ impl Setting {
 
     /// The log of the surrogate's evidence for the model that `whitening` has.
     fn log_evidence(&self, target: &Target<'_>, whitening: &Whitening) -> f64 {
-        let terms = whitening.order.iter().filter_map(|&i| target.priors[self.scale].get(i));
-        let effects = target.design.effect_priors(&self.spreads).map(|(prior, _)| prior);
-        whitening.log_volume()
-            - Normal::energy_at_zero(terms.copied().chain(effects))
-            - self.marginal.constant
+        let priors = whitening.order.iter().map(|&i| target.priors[self.scale][i]);
+        let narrowing = whitening.log_scale_without(0..0)
+            + Normal::log_width(priors)
+            + self.marginal.constant.narrowing;
+        -self.least(target, whitening) - narrowing
+    }
+
+    /// The least that the surrogate and the priors' energy can add up to, in that model.
+    pub fn least(&self, target: &Target<'_>, whitening: &Whitening) -> f64 {
+        let at_zero = whitening.order.iter().map(|&i| target.priors[self.scale][i].energy(0.0));
+        self.marginal.constant.least + at_zero.sum::<f64>() - whitening.fall()
     }
 
     /// The log of its prior, up to a constant.
     fn log_prior(&self, target: &Target<'_>) -> f64 {
-        let spreads =
-            self.spreads.iter().zip(&target.design.spread_sd).filter(|(_, sd)| **sd > 0.0);
+        let spreads = self.marginal.spreads.iter().zip(&target.design.spread_sd);
+        let spreads = spreads.filter(|(_, sd)| **sd > 0.0);
         let of_spreads: f64 = spreads.map(|(spread, sd)| -0.5 * (spread / sd).powi(2)).sum();
         target.plan.prior.forms[self.form].weight.ln() + of_spreads
     }
@@ -92,10 +91,10 @@ impl State {
     pub fn new(target: &Target<'_>, setting: Setting, inside: Vec<bool>) -> Option<Self> {
         let is_in = |&i: &usize| {
             let candidate = i.checked_sub(target.term_of(0)).and_then(|i| inside.get(i));
-            target.design.is_common.get(i).is_none_or(|&is| is && *candidate.unwrap_or(&true))
+            target.design.is_common[i] && *candidate.unwrap_or(&true)
         };
         let mut scratch = Scratch::default();
-        scratch.take_order(target, (0..target.design.parameters()).filter(is_in));
+        scratch.take_order(target, (0..target.terms.len()).filter(is_in));
         setting.whiten(target, &mut scratch)?;
         Some(Self { setting, inside, whitening: scratch.whitening })
     }
@@ -119,11 +118,11 @@ impl State {
         of_prior + self.setting.log_evidence(target, &self.whitening)
     }
 
-    /// Each common parameter and effect, with 0 for those that are out.
+    /// Each common parameter, with 0 for those that are out.
     pub fn parameters(&self, target: &Target<'_>) -> Vec<f64> {
         let mut values = self.whitening.standard.clone();
         self.whitening.unwhiten(&mut values);
-        let mut parameters = vec![0.0; target.design.parameters()];
+        let mut parameters = vec![0.0; target.terms.len()];
         self.whitening.order.iter().zip(values).for_each(|(&i, value)| parameters[i] = value);
         parameters
     }

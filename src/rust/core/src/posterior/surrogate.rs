@@ -1,11 +1,11 @@
 //! A quadratic that stands in for the misfit under one form of heterogeneity, in every term that any
 //! model may have: `constant - linear . theta + theta' H theta / 2` for each stratum.
 //!
-//! A term with no own parameter in a stratum has the same coefficient in all such strata. So only the
-//! part that involves its own terms is kept for each stratum, and the rest is summed.
+//! A term with no own parameter in a stratum has the same coefficient in all such strata. So beside
+//! the sum over the strata, only the part that involves its own terms is kept for each.
 
 use super::target::Target;
-use crate::numeric::matrix::{Matrix, add_scaled, dot};
+use crate::numeric::matrix::{Matrix, add_scaled};
 use crate::numeric::watch::map_all;
 use crate::spec::Precision;
 
@@ -15,7 +15,6 @@ const RIDGE: f64 = 1e-11;
 /// Each stratum's coefficients at some point, with its misfit and that misfit's gradient.
 pub type Sample = Vec<(Vec<f64>, f64, Vec<f64>)>;
 
-#[derive(Clone)]
 pub struct Quadratic {
     pub constant: f64,
     /// For every term.
@@ -34,7 +33,7 @@ pub struct OwnPart {
 }
 
 pub struct Surrogate {
-    pub common: Quadratic,
+    pub total: Quadratic,
     pub strata: Vec<OwnPart>,
 }
 
@@ -73,7 +72,7 @@ impl Quadratic {
     }
 
     /// The value where only the `free` terms are other than 0. Subtracts their slopes from `gradient`.
-    pub fn value(
+    fn value(
         &self,
         (places, free): (&[Option<usize>], &[usize]),
         theta: &[f64],
@@ -94,18 +93,12 @@ impl Quadratic {
         value
     }
 
-    /// Takes out all that involves these terms.
-    fn split_off(&mut self, target: &Target<'_>, own: &[usize]) -> OwnPart {
+    /// All that involves these terms.
+    fn part_of(&self, target: &Target<'_>, own: &[usize]) -> OwnPart {
         let places: Vec<usize> = own.iter().filter_map(|&i| target.places[i]).collect();
-        let information = &mut self.information;
-        let columns =
-            Matrix::from_fn(information.rows(), own.len(), |i, j| information[(i, places[j])]);
-        for (i, &place) in (0..information.rows()).flat_map(|i| places.iter().map(move |p| (i, p)))
-        {
-            (information[(i, place)], information[(place, i)]) = (0.0, 0.0);
-        }
-        let linear = own.iter().map(|&i| std::mem::take(&mut self.linear[i])).collect();
-        OwnPart { places, linear, columns }
+        let entry = |i: usize, j: usize| self.information[(i, places[j])];
+        let columns = Matrix::from_fn(self.information.rows(), own.len(), entry);
+        OwnPart { places, linear: own.iter().map(|&i| self.linear[i]).collect(), columns }
     }
 
     fn plus(mut self, other: Self) -> Self {
@@ -117,34 +110,16 @@ impl Quadratic {
     }
 }
 
-impl OwnPart {
-    /// The value at the `coupled` coefficients. Subtracts their slopes from any `gradient`.
-    pub fn value(&self, coupled: &[f64], mut gradient: Option<&mut [f64]>) -> f64 {
-        let mut value = 0.0;
-        for (j, (&place, linear)) in self.places.iter().zip(&self.linear).enumerate() {
-            let column = self.columns.column(j);
-            let among_own: f64 = self.places.iter().map(|&i| column[i] * coupled[i]).sum();
-            let slope = dot(column, coupled) - among_own - linear;
-            value += coupled[place] * (slope + 0.5 * among_own);
-            if let Some(gradient) = &mut gradient {
-                add_scaled(gradient, -coupled[place], column);
-                gradient[place] -= slope;
-            }
-        }
-        value
-    }
-}
-
 impl Surrogate {
     /// `None` if the samples are where the likelihood has no derivatives.
     pub fn new(target: &Target<'_>, form: usize, samples: &[Sample]) -> Option<Self> {
         let parts = map_all(target.design.own.iter().enumerate(), |(s, own)| {
-            let mut quadratic = Quadratic::new(target, (s, form), samples);
-            (quadratic.split_off(target, own), quadratic)
+            let quadratic = Quadratic::new(target, (s, form), samples);
+            (quadratic.part_of(target, own), quadratic)
         });
-        let (strata, rests): (Vec<OwnPart>, Vec<Quadratic>) = parts.into_iter().unzip();
-        let common = rests.into_iter().reduce(Quadratic::plus)?;
-        let is_finite = common.constant.is_finite() && common.information.is_finite();
-        is_finite.then_some(Self { common, strata })
+        let (strata, wholes): (Vec<OwnPart>, Vec<Quadratic>) = parts.into_iter().unzip();
+        let total = wholes.into_iter().reduce(Quadratic::plus)?;
+        let is_finite = total.constant.is_finite() && total.information.is_finite();
+        is_finite.then_some(Self { total, strata })
     }
 }

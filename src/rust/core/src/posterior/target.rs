@@ -128,9 +128,22 @@ impl<'a> Target<'a> {
         (0..self.terms.len()).filter(|&i| self.design.held[i].is_none()).collect()
     }
 
-    /// Whether the surrogate takes a parameter to be independent of all others.
-    pub fn is_loose(&self, parameter: usize) -> bool {
-        self.places.get(parameter) == Some(&None)
+    /// For each term, the prior of a stratum's own parameter.
+    pub fn own_priors(&self, spreads: &[f64]) -> Vec<Normal> {
+        let prior = |(pooled, &unpooled): (&Option<usize>, &Normal)| {
+            pooled.map_or(unpooled, |spread| Normal::centred(spreads[spread]))
+        };
+        self.design.pooled.iter().zip(&self.priors[0]).map(prior).collect()
+    }
+
+    /// Whether the surrogate takes a term to be independent of all others.
+    pub fn is_loose(&self, term: usize) -> bool {
+        self.places[term].is_none()
+    }
+
+    /// The place among the coupled terms of one that has inner parameters.
+    pub fn coupled_place(&self, term: usize) -> usize {
+        self.places[term].expect("a term with inner parameters is coupled")
     }
 
     /// The number of a candidate's term.

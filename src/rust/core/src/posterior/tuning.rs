@@ -1,5 +1,8 @@
 //! The sizes of a chain's moves. They adapt during the warm-up, and are fixed after it.
 
+use super::target::Target;
+use std::f64::consts::FRAC_PI_2;
+
 /// A positive size that moves, by stochastic approximation, to where its moves are accepted as
 /// often as is wanted.
 #[derive(Clone, Copy)]
@@ -32,9 +35,38 @@ impl Dial {
 pub struct Tuning {
     /// For each form, the angle of a leapfrog step.
     pub angles: Vec<Dial>,
+    /// The angle of a move of each stratum alone.
+    pub local: Dial,
     /// The steps under the surrogate that one jump takes: among terms alone, and among settings too.
     pub walks: [Dial; 2],
     /// The step of each spread.
     pub spreads: Vec<Dial>,
+    /// For each form, the log of a factor of at most 1 by which walks are kept from trying it.
+    pub reluctance: Vec<f64>,
     pub is_adapting: bool,
+}
+
+impl Tuning {
+    pub fn new(target: &Target<'_>) -> Self {
+        let forms = target.ranked_forms.len();
+        // A walk among settings may cost about as much as the likelihood that ends it.
+        let affordable = target.costs[0] / factoring_cost(target.coupled.len());
+        let most_settings = affordable.clamp(12.0, 300.0);
+        Self {
+            angles: vec![Dial::new(0.5, (0.004, 1.6), 0.78); forms],
+            local: Dial::new(1.0, (0.05, FRAC_PI_2), 0.5),
+            walks: [
+                Dial::new(3.0, (1.0, 3.0 * target.space.masks.len() as f64), 0.4),
+                Dial::new(most_settings / 6.0, (1.0, most_settings), 0.3),
+            ],
+            spreads: vec![Dial::new(0.1, (1e-4, 2.0), 0.4); target.design.spread_sd.len()],
+            reluctance: vec![0.0; forms],
+            is_adapting: true,
+        }
+    }
+}
+
+/// Roughly the nanoseconds that a change of setting takes, with this many common parameters.
+pub fn factoring_cost(size: usize) -> f64 {
+    500.0 + size.pow(2) as f64 * (6.0 + size as f64 / 30.0)
 }

@@ -6,7 +6,6 @@
 
 use super::CHAINS;
 use super::chain::{Chain, Surrogates};
-use super::design::OWN_SPREADS;
 use super::marginal::Marginal;
 use super::residual::Residual;
 use super::state::{Setting, State};
@@ -27,6 +26,9 @@ const CHAIN_STEPS: usize = 60;
 /// one that is this far below it. Either can still be jumped to.
 const HOPELESS: f64 = 40.0;
 const IMPLAUSIBLE: f64 = 5.0;
+/// Where spreads move, each visit to a form needs a new marginal. So an implausible one is tried less
+/// often, by at most this on the log scale.
+const MOST_RELUCTANCE: f64 = 6.0;
 /// With fewer people than this for each term in each stratum, the forms share this many states.
 const FEW_PEOPLE: f64 = 50.0;
 const SHARED_STATES: usize = 60;
@@ -37,7 +39,7 @@ const MOST_POOLED_TRIPLES: usize = 600;
 struct Pilot<'t> {
     chain: Chain<'t>,
     log_weight: f64,
-    /// Where it was in its last round, with the coordinates of the strata's own parameters.
+    /// Where it was in its last round, with the coordinates of the inner parameters.
     visited: Vec<(State, Vec<f64>)>,
 }
 
@@ -50,13 +52,18 @@ impl<'t> Target<'t> {
         let best =
             |pilots: &[Pilot<'_>]| pilots.iter().map(|p| p.log_weight).fold(f64::MIN, f64::max);
         // A pilot's log weight is that of single models, which are the less likely the more there are.
-        let slack = self.space.pairs as f64 + if self.is_wide() { HOPELESS } else { 0.0 };
+        let slack = self.space.pairs as f64;
         let [first, second] =
             PILOT_STEPS.map(|steps| if self.is_wide() { steps / 2 } else { steps });
         map_all(&mut pilots, |pilot| pilot.refit(first));
+        // The errors of each surrogate add up over the strata, and would decide which forms go on.
+        if self.is_wide() {
+            self.harmonise(pilots.iter_mut().collect());
+        }
         let least = best(&pilots) - HOPELESS - slack;
-        map_all(pilots.iter_mut().filter(|p| p.log_weight >= least), |pilot| pilot.refit(second));
-        self.harmonise(pilots.iter_mut().filter(|p| p.log_weight >= least).collect());
+        let mut hopeful: Vec<_> = pilots.iter_mut().filter(|p| p.log_weight >= least).collect();
+        map_all(&mut hopeful, |pilot| pilot.refit(second));
+        self.harmonise(hopeful);
         let mut surrogates: Surrogates = vec![None; pilots.len()];
         let mut tuning = pilots[0].chain.tuning.clone();
         for chain in pilots.iter().map(|pilot| &pilot.chain) {
@@ -65,19 +72,26 @@ impl<'t> Target<'t> {
             tuning.angles[form] = chain.tuning.angles[form];
         }
         let least = best(&pilots) - IMPLAUSIBLE - slack;
-        pilots.retain(|pilot| pilot.log_weight >= least && pilot.chain.excess.is_finite());
+        if !self.design.spread_sd.is_empty() {
+            for pilot in &pilots {
+                tuning.reluctance[pilot.chain.state.setting.form] =
+                    (pilot.log_weight - least).max(-MOST_RELUCTANCE).min(0.0);
+            }
+        }
+        pilots.retain(|pilot| pilot.log_weight >= least && pilot.chain.excess().is_finite());
         let starts: Vec<_> = (0..CHAINS)
             .map(|number| {
                 let from = &pilots.get(number * pilots.len().checked_sub(1)? / (CHAINS - 1))?.chain;
                 let mut own = from.tuning.clone();
                 own.angles.clone_from(&tuning.angles);
-                Some((from.state.duplicate(), from.own.clone(), own))
+                own.reluctance.clone_from(&tuning.reluctance);
+                Some((from.state.duplicate(), from.inner.clone(), own))
             })
             .collect::<Option<_>>()?;
         drop(pilots);
-        Some(map_all(starts.into_iter().enumerate(), |(number, (state, own, tuning))| {
+        Some(map_all(starts.into_iter().enumerate(), |(number, (state, inner, tuning))| {
             let mut chain = Chain::new(self, surrogates.clone(), state, number);
-            (chain.own, chain.tuning) = (own, tuning);
+            (chain.inner, chain.tuning) = (inner, tuning);
             chain.refresh();
             (0..if self.is_wide() { CHAIN_STEPS / 4 } else { CHAIN_STEPS })
                 .take_while(|_| !self.is_cancelled())
@@ -161,14 +175,15 @@ impl<'t> Target<'t> {
     fn pilot(&'t self, form: usize, first: &[Vec<f64>]) -> Option<Pilot<'t>> {
         let mut residual = Residual::new(self);
         let numbers = self.mode_terms().into_iter().chain(self.term_of(self.space.masks.len())..);
-        for (theta, mode) in residual.thetas.iter_mut().zip(self.mode(form, Some(first))) {
-            theta.extend(self.blank(form));
+        for mode in self.mode(form, Some(first)) {
+            let mut theta: Vec<f64> = self.blank(form).collect();
             numbers.clone().zip(mode).for_each(|(i, value)| theta[i] = value);
+            residual.location.thetas.push(theta);
         }
         let surrogate = Arc::new(Surrogate::new(self, form, &[residual.sample(form)])?);
         let spreads: Vec<f64> = self.design.spread_sd.iter().map(|sd| 0.5 * sd).collect();
-        let marginal = Marginal::new(self, &surrogate, &spreads)?.into();
-        let setting = Setting { form, scale: self.plan.prior.scales.len() / 2, spreads, marginal };
+        let marginal = Marginal::new(self, &surrogate, &spreads, None)?.into();
+        let setting = Setting { form, scale: self.plan.prior.scales.len() / 2, marginal };
         let inside = (0..self.space.masks.len()).map(|i| self.places[self.term_of(i)].is_some());
         let state = State::new(self, setting, inside.collect())?;
         let mut surrogates = vec![None; self.ranked_forms.len()];
@@ -189,33 +204,36 @@ impl Pilot<'_> {
         for step in (0..steps).take_while(|_| !target.is_cancelled()) {
             chain.step();
             if 3 * step >= steps {
-                chain.refresh();
+                chain.evaluate_here();
                 samples.push(chain.residual.sample(form));
-                self.visited.push((chain.state.duplicate(), chain.own.clone()));
-                weights += chain.state.log_weight(target) - chain.excess;
+                self.visited.push((chain.state.duplicate(), chain.inner.clone()));
+                weights += chain.state.log_weight(target) - chain.excess();
             }
         }
         self.log_weight = weights / samples.len() as f64;
         chain.refit_surrogate(&samples);
     }
 
-    /// Fits the surrogate to states of any form, each carried into this one.
+    /// Fits the surrogate to states of any form, each carried into this one, and weighs the form by it.
     fn refit_to(&mut self, states: &[&(State, Vec<f64>)]) {
         let (form, chain) = (self.chain.state.setting.form, &mut self.chain);
-        let carried = |(state, own): &&(State, Vec<f64>)| {
-            let mut setting = Setting { form, ..state.setting.clone() };
-            setting.marginal = chain.marginal_at(&setting)?;
+        chain.is_evaluated = false;
+        let carried = |(state, inner): &&(State, Vec<f64>)| {
+            let marginal = chain.marginal_at(form, &state.setting.marginal.spreads)?;
+            let setting = Setting { form, marginal, scale: state.setting.scale };
             chain.proposal.copy_from(state);
             chain
                 .proposal
                 .change_setting(chain.target, setting, &mut chain.scratch, |_, _| true)?;
-            chain.residual.locate(&chain.proposal, (&chain.proposal.whitening.standard, own));
+            let coordinates = (&chain.proposal.whitening.standard[..], &inner[..]);
+            chain.residual.location.move_to(chain.target, &chain.proposal, coordinates);
             Some(chain.residual.sample(form))
                 .filter(|sample| sample.iter().all(|s| s.1.is_finite()))
         };
         let samples: Vec<Sample> = states.iter().filter_map(carried).collect();
         if samples.len() == states.len() {
             chain.refit_surrogate(&samples);
+            self.log_weight = chain.state.log_weight(chain.target);
         }
     }
 }
@@ -231,7 +249,7 @@ impl Chain<'_> {
     /// Walks under the surrogate alone to a typical model, as far as that improves the true posterior.
     fn leave_fullest_model(&mut self) {
         let target = self.target;
-        let mut best = self.state.log_weight(target) - self.excess;
+        let mut best = self.state.log_weight(target) - self.excess();
         let mut start = self.state.duplicate();
         self.proposal.copy_from(&self.state);
         for _ in 0..if target.is_wide() { 3 } else { 8 } {
@@ -240,7 +258,7 @@ impl Chain<'_> {
             self.state.copy_from(&self.proposal);
             self.state.whitening.standard.fill(0.0);
             self.refresh();
-            let height = self.state.log_weight(target) - self.excess;
+            let height = self.state.log_weight(target) - self.excess();
             if height > best || best.is_nan() {
                 best = height;
                 start.copy_from(&self.state);
@@ -268,17 +286,13 @@ impl Chain<'_> {
                 }
             }
         }
-        self.marginals.fill(None);
         self.refresh();
     }
 
     /// Multiplies a spread if that raises the density of its log.
     fn scale_spread(&mut self, spread: usize, factor: f64) -> Option<f64> {
-        let mut setting = self.state.setting.clone();
-        setting.spreads[spread] *= factor;
-        if spread < OWN_SPREADS {
-            setting.marginal = self.marginal_at(&setting)?;
-        }
+        let setting =
+            self.with_spread(spread, factor * self.state.setting.marginal.spreads[spread])?;
         let accepts = |gain: f64, of_prior: f64| gain + of_prior + factor.ln() > 0.0;
         self.state.change_setting(self.target, setting, &mut self.scratch, accepts)
     }

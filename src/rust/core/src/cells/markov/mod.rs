@@ -16,6 +16,7 @@ mod lookahead;
 mod propagator;
 mod slots;
 mod tangent;
+mod term_edges;
 
 pub use chain::Chain;
 pub use contour::{Contour, LARGEST_DECAY};

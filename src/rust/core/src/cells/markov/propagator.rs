@@ -4,11 +4,11 @@ use super::contour::{Contour, LARGEST_DECAY};
 use super::graph::Graph;
 use super::kernel::{Kernel, Sweep};
 use super::tangent::Tangent;
+use super::term_edges::TermEdges;
 use crate::numeric::matrix::{Matrix, largest};
 use crate::numeric::special::logistic;
 use crate::numeric::watch::{Watch, map_all, spare_threads};
 use crate::spec::term::Term;
-use std::sync::Arc;
 
 /// A thread is worth waking for tangent sweeps over this many edges.
 const EDGES_PER_THREAD: usize = 20_000;
@@ -23,7 +23,7 @@ pub struct Propagator<'a> {
     /// One for each thread.
     workspaces: Vec<Tangent>,
     /// The edges of each term.
-    edges: Vec<Arc<[u32]>>,
+    edges: TermEdges,
     /// In a small graph, the same as pairs of an edge and a term, which one loop can run through.
     pairs: Vec<(u16, u16)>,
     slopes: Vec<f64>,
@@ -41,12 +41,11 @@ pub struct Propagator<'a> {
 
 impl<'a> Propagator<'a> {
     pub fn new(graph: &'a Graph, terms: &[Term]) -> Self {
-        let edges: Vec<Arc<[u32]>> = terms.iter().map(|&term| graph.edges_of(term)).collect();
-        let count: usize = edges.iter().map(|edges| edges.len()).sum();
-        let mut pairs = Vec::new();
+        let (edges, mut pairs) = (TermEdges::new(graph, terms), Vec::new());
+        let count: usize = edges.iter().map(<[u32]>::len).sum();
         if count < FEW_EDGES * terms.len() && graph.sources.len().max(terms.len()) < 1 << 16 {
             pairs.reserve(count);
-            for (term, edges) in (0..).zip(&edges) {
+            for (term, edges) in (0..).zip(edges.iter()) {
                 pairs.extend(edges.iter().map(|&edge| (edge as u16, term)));
             }
         }
@@ -91,7 +90,7 @@ impl<'a> Propagator<'a> {
             return rates;
         }
         for (edges, factor) in self.edges.iter().zip(&self.factors).filter(|(_, x)| **x != 1.0) {
-            for &edge in edges.iter() {
+            for &edge in edges {
                 rates[edge as usize] *= factor;
             }
         }
@@ -148,14 +147,14 @@ impl<'a> Propagator<'a> {
             }
             self.kernel.sweep(Sweep::Backward, weights);
             self.slopes.clear();
-            self.slopes.resize(if self.pairs.is_empty() { 0 } else { self.edges.len() }, 0.0);
+            self.slopes.resize(if self.pairs.is_empty() { 0 } else { self.factors.len() }, 0.0);
             for &(edge, term) in &self.pairs {
                 self.slopes[usize::from(term)] += self.kernel.slopes[usize::from(edge)];
             }
             for (slope, &term) in gradient.iter_mut().zip(free) {
                 let summed = self.slopes.get(term).copied();
                 *slope +=
-                    summed.unwrap_or_else(|| sum_over(self.edges_of(term), &self.kernel.slopes));
+                    summed.unwrap_or_else(|| sum_over(self.edges.of(term), &self.kernel.slopes));
             }
         }
         if let Some(column) = free.iter().position(|&term| self.share_term == Some(term)) {
@@ -217,12 +216,12 @@ impl<'a> Propagator<'a> {
                 if watch.is_cancelled() {
                     return;
                 }
-                work.sweep(&self.kernel, self.edges_of(term), tangent);
-                for &edge in self.edges_of(term) {
+                work.sweep(&self.kernel, self.edges.of(term), tangent);
+                for &edge in self.edges.of(term) {
                     work.bends[edge as usize] += 0.5 * self.kernel.slopes[edge as usize];
                 }
                 for (value, &other) in half.iter_mut().zip(free) {
-                    *value += sum_over(self.edges_of(other), &work.bends);
+                    *value += sum_over(self.edges.of(other), &work.bends);
                 }
             }
         });
@@ -233,10 +232,6 @@ impl<'a> Propagator<'a> {
         let worthwhile = sweeps * self.graph.sources.len() / EDGES_PER_THREAD;
         let affordable = WORKSPACE_NODES / self.graph.live;
         spare_threads().min(worthwhile).min(affordable).max(1)
-    }
-
-    fn edges_of(&self, term: usize) -> &[u32] {
-        &self.edges[term]
     }
 
     fn replay(&mut self, step: usize) {
