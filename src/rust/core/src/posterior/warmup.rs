@@ -55,10 +55,14 @@ impl<'t> Target<'t> {
         let slack = self.space.pairs as f64;
         let [first, second] =
             PILOT_STEPS.map(|steps| if self.is_wide() { steps / 2 } else { steps });
-        map_all(&mut pilots, |pilot| pilot.refit(first));
-        // The errors of each surrogate add up over the strata, and would decide which forms go on.
         if self.is_wide() {
+            // The errors of each surrogate add up over the strata, and would decide which forms go on.
+            // So a few pilots lead, and every form is fitted to their states.
+            let gap = (pilots.len() / 2).max(1);
+            map_all(pilots.iter_mut().rev().step_by(gap).take(2), |pilot| pilot.refit(first));
             self.harmonise(pilots.iter_mut().collect());
+        } else {
+            map_all(&mut pilots, |pilot| pilot.refit(first));
         }
         let least = best(&pilots) - HOPELESS - slack;
         let mut hopeful: Vec<_> = pilots.iter_mut().filter(|p| p.log_weight >= least).collect();
