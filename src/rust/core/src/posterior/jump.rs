@@ -31,14 +31,16 @@ impl Chain<'_> {
     pub fn jumps(&mut self) {
         let (space, prior) = (&self.target.space, &self.target.plan.prior);
         let is_wide = self.target.is_wide();
-        if !space.masks.is_empty() {
+        let has_forms = self.surrogates.iter().flatten().count() > 1;
+        let has_settings = has_forms || prior.scales.len() > 1;
+        if !(space.masks.is_empty() || is_wide && has_settings) {
             let count = space.pairs as f64 / self.tuning.walks[0].size();
             (0..count.round().clamp(1.0, 16.0) as usize).for_each(|_| self.jump(Walk::Terms));
         }
-        if self.surrogates.iter().flatten().count() > 1 || prior.scales.len() > 1 {
+        if has_settings {
             (0..if is_wide { 2 } else { 3 }).for_each(|_| self.jump(Walk::Settings));
         }
-        if self.surrogates.iter().flatten().count() > 1 && space.pairs > MOST_PAIRS_CARRIED {
+        if has_forms && space.pairs > MOST_PAIRS_CARRIED {
             (0..1 + space.pairs / 40).for_each(|_| _ = self.shift_jump());
         }
         if !is_wide || self.random.random_bool(0.25) {

@@ -35,12 +35,15 @@ const SHARED_STATES: usize = 60;
 /// The first mode of pooled strata has triples only if strata times triples is at most this.
 const MOST_POOLED_TRIPLES: usize = 600;
 
+/// A state, with the coordinates of the inner parameters.
+type Visit = (State, Vec<f64>);
+
 /// A chain within one form, and the mean log weight of the models that it has been in.
 struct Pilot<'t> {
     chain: Chain<'t>,
     log_weight: f64,
-    /// Where it was in its last round, with the coordinates of the inner parameters.
-    visited: Vec<(State, Vec<f64>)>,
+    /// Where it was in its last round.
+    visited: Vec<Visit>,
 }
 
 impl<'t> Target<'t> {
@@ -51,21 +54,18 @@ impl<'t> Target<'t> {
         let mut pilots: Vec<Pilot<'t>> = pilots.into_iter().collect::<Option<_>>()?;
         let best =
             |pilots: &[Pilot<'_>]| pilots.iter().map(|p| p.log_weight).fold(f64::MIN, f64::max);
-        // A pilot's log weight is that of single models, which are the less likely the more there are.
-        let slack = self.space.pairs as f64;
         let [first, second] =
             PILOT_STEPS.map(|steps| if self.is_wide() { steps / 2 } else { steps });
-        if self.is_wide() {
-            // The errors of each surrogate add up over the strata, and would decide which forms go on.
-            // So a few pilots lead, and every form is fitted to their states.
-            let gap = (pilots.len() / 2).max(1);
-            map_all(pilots.iter_mut().rev().step_by(gap).take(2), |pilot| pilot.refit(first));
-            self.harmonise(pilots.iter_mut().collect());
-        } else {
-            map_all(&mut pilots, |pilot| pilot.refit(first));
-        }
-        let least = best(&pilots) - HOPELESS - slack;
-        let mut hopeful: Vec<_> = pilots.iter_mut().filter(|p| p.log_weight >= least).collect();
+        map_all(&mut pilots, |pilot| pilot.refit(first));
+        // The errors of each surrogate add up over many strata, and would decide which forms go on.
+        let is_weighed = self.is_wide() && self.harmonise(pilots.iter_mut().collect());
+        // A pilot's own log weight is that of single models, which are the less likely the more there are.
+        let (hopeless, slack) =
+            if is_weighed { (HOPELESS / 4.0, 0.0) } else { (HOPELESS, self.space.pairs as f64) };
+        let least = best(&pilots) - hopeless - slack;
+        let (mut hopeful, others): (Vec<_>, Vec<_>) =
+            pilots.iter_mut().partition(|pilot| pilot.log_weight >= least);
+        others.into_iter().for_each(|pilot| pilot.log_weight = f64::NEG_INFINITY);
         map_all(&mut hopeful, |pilot| pilot.refit(second));
         self.harmonise(hopeful);
         let mut surrogates: Surrogates = vec![None; pilots.len()];
@@ -107,17 +107,22 @@ impl<'t> Target<'t> {
 
     /// With few people, each surrogate has errors that depend on the states that it was fitted to, and a
     /// jump between forms would meet both sets. So all are fitted again to the same states. With many
-    /// people the errors are small, and a state of one form may be far from those of another.
-    fn harmonise(&self, mut pilots: Vec<&mut Pilot<'_>>) {
+    /// people the errors are small, and a state of one form may be far from those of another. Says
+    /// whether it did.
+    fn harmonise(&self, mut pilots: Vec<&mut Pilot<'_>>) -> bool {
         let seen: f64 = self.strata.iter().map(|stratum| stratum.table.seen).sum();
-        let visited: Vec<_> =
-            pilots.iter_mut().flat_map(|p| std::mem::take(&mut p.visited)).collect();
-        if pilots.len() > 1 && seen < FEW_PEOPLE * (self.coupled.len() * self.strata.len()) as f64 {
-            let most = if self.is_wide() { SHARED_STATES / 4 } else { SHARED_STATES };
-            let states: Vec<_> =
-                visited.iter().step_by(visited.len().div_ceil(most).max(1)).collect();
-            map_all(pilots, |pilot| pilot.refit_to(&states));
+        let visited: Vec<Visit> = pilots.iter_mut().flat_map(|p| p.visited.drain(..)).collect();
+        if pilots.len() < 2 || seen >= FEW_PEOPLE * (self.coupled.len() * self.strata.len()) as f64
+        {
+            return false;
         }
+        let most = if self.is_wide() { SHARED_STATES / 4 } else { SHARED_STATES };
+        let shared: Vec<_> = visited.iter().step_by(visited.len().div_ceil(most).max(1)).collect();
+        map_all(&mut pilots, |pilot| pilot.refit_to(&shared));
+        if self.is_wide() {
+            weigh_forms(pilots, &shared);
+        }
+        true
     }
 
     /// The terms of the first mode, by their numbers.
@@ -218,31 +223,55 @@ impl Pilot<'_> {
         chain.refit_surrogate(&samples);
     }
 
-    /// Fits the surrogate to states of any form, each carried into this one, and weighs the form by it.
-    fn refit_to(&mut self, states: &[&(State, Vec<f64>)]) {
+    /// Fits the surrogate to visits of any form.
+    fn refit_to(&mut self, visits: &[&Visit]) -> Option<()> {
         let (form, chain) = (self.chain.state.setting.form, &mut self.chain);
-        chain.is_evaluated = false;
-        let carried = |(state, inner): &&(State, Vec<f64>)| {
-            let marginal = chain.marginal_at(form, &state.setting.marginal.spreads)?;
-            let setting = Setting { form, marginal, scale: state.setting.scale };
-            chain.proposal.copy_from(state);
-            chain
-                .proposal
-                .change_setting(chain.target, setting, &mut chain.scratch, |_, _| true)?;
+        let sample = |(state, inner): &&Visit| {
+            chain.propose_in_own_form(state)?;
             let coordinates = (&chain.proposal.whitening.standard[..], &inner[..]);
             chain.residual.location.move_to(chain.target, &chain.proposal, coordinates);
             Some(chain.residual.sample(form))
                 .filter(|sample| sample.iter().all(|s| s.1.is_finite()))
         };
-        let samples: Vec<Sample> = states.iter().filter_map(carried).collect();
-        if samples.len() == states.len() {
-            chain.refit_surrogate(&samples);
-            self.log_weight = chain.state.log_weight(chain.target);
-        }
+        let samples: Vec<Sample> = visits.iter().map(sample).collect::<Option<_>>()?;
+        chain.refit_surrogate(&samples);
+        Some(())
+    }
+
+    /// The log of the posterior at a visit of any form, when that is carried into this one.
+    fn height_at(&mut self, (state, inner): &Visit) -> f64 {
+        let chain = &mut self.chain;
+        chain.propose_in_own_form(state).map_or(f64::NEG_INFINITY, |_| {
+            let coordinates = (&chain.proposal.whitening.standard[..], &inner[..]);
+            chain.proposal.log_weight(chain.target)
+                - chain.residual.at(&chain.proposal, coordinates, None)
+        })
+    }
+}
+
+/// Weighs each form by its mean chance, given each visit. The residual of many strata is noisy, but its
+/// noise at one visit is much the same for all forms.
+fn weigh_forms(mut pilots: Vec<&mut Pilot<'_>>, visits: &[&Visit]) {
+    let heights: Vec<Vec<f64>> =
+        map_all(&mut pilots, |pilot| visits.iter().map(|visit| pilot.height_at(visit)).collect());
+    let highest = |i: usize| heights.iter().map(|own| own[i]).fold(f64::MIN, f64::max);
+    for (pilot, own) in pilots.into_iter().zip(&heights) {
+        pilot.log_weight = (0..visits.len()).map(|i| (own[i] - highest(i)).exp()).sum::<f64>().ln();
     }
 }
 
 impl Chain<'_> {
+    /// Carries a state of any form into the chain's own, as its proposal.
+    fn propose_in_own_form(&mut self, state: &State) -> Option<f64> {
+        let form = self.state.setting.form;
+        let marginal = self.marginal_at(form, &state.setting.marginal.spreads)?;
+        self.marginals[form] = Some(marginal.clone());
+        self.is_evaluated = false;
+        self.proposal.copy_from(state);
+        let setting = Setting { form, marginal, scale: state.setting.scale };
+        self.proposal.change_setting(self.target, setting, &mut self.scratch, |_, _| true)
+    }
+
     /// Keeps the surrogate that it has if the samples give none.
     fn refit_surrogate(&mut self, samples: &[Sample]) {
         let (form, mut surrogates) = (self.state.setting.form, self.surrogates.clone());
