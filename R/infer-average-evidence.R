@@ -37,16 +37,21 @@ evidence_log_density <- function(evidence, size) {
 }
 
 # The `rows` of the draws that are chosen, in their order; the number `hidden` in each of their
-# units; and the `totals` that there were to choose from. `listed` is each draw's total on some
-# list.
+# units; and the `totals` that there were to choose from. `listed` has each draw's number on some
+# list in each unit.
 chosen_by_evidence <- function(average, allowance, grouping, listed) {
   settings <- allowance_settings(allowance, average)
+  draws <- nrow(listed)
   with_seed(average$plan$seed, {
-    expected <- with_own_errors(average$draws$expected, settings, grouping$stratum)
-    rows <- rep(seq_along(listed), each = ceiling(1e5 / length(listed)))
-    means <- rowSums(expected)[rows]
-    hidden <- draw_poisson(means * exp(shared_errors(settings, means)))
-    density <- evidence_log_density(average$plan$evidence, listed[rows] + hidden)
+    basis <- allowance_basis(average, settings, grouping, listed)
+    rows <- rep(seq_len(draws), each = ceiling(min(1e5, 2e7 / ncol(listed)) / draws))
+    errors <- shared_errors(settings, rowSums(basis$expected)[rows])
+    allowed <- function(pairs) with_shared_errors(basis, errors[pairs, ], rows[pairs])
+    blocks <- split(seq_along(rows), ceiling(seq_along(rows) * ncol(listed) / 1e6))
+    means <- unlist(lapply(blocks, function(pairs) rowSums(allowed(pairs))), use.names = FALSE)
+    hidden <- draw_poisson(means)
+    totals <- rowSums(listed)[rows] + hidden
+    density <- evidence_log_density(average$plan$evidence, totals)
     if (!any(density > -Inf)) {
       stop_ctmcmse("prior_conflict", c(
         "The data give no chance to any size up to `prior$most`, so there is no average.",
@@ -54,10 +59,10 @@ chosen_by_evidence <- function(average, allowance, grouping, listed) {
       ), call = NULL)
     }
     reach <- cumsum(proportions(exp(density - max(density))))
-    points <- (seq_along(listed) - stats::runif(1)) / length(listed) * reach[length(reach)]
+    points <- (seq_len(draws) - stats::runif(1)) / draws * reach[length(reach)]
     chosen <- findInterval(points, reach, left.open = TRUE) + 1
-    list(rows = rows[chosen], totals = listed[rows] + hidden,
-         hidden = split_counts(hidden[chosen], expected[rows[chosen], , drop = FALSE]))
+    list(rows = rows[chosen], totals = totals,
+         hidden = split_counts(hidden[chosen], allowed(chosen)))
   })
 }
 

@@ -30,11 +30,14 @@ pooling_plan <- function(setup, variables) {
     max(factor$level) > 1 && (max(factor$level) < nrow(strata) || any(factor$correlation > 0))
   }
   factors <- Filter(is_apart, factors)
-  effects <- sum(lengths(lapply(factors, `[[`, "correlation"))) * length(setup$table$lists)
-  if (effects > 5000) {
+  # The effects of the variable with the most values cost next to nothing.
+  values <- lengths(lapply(factors, `[[`, "correlation"))
+  effects <- (sum(values) - max(values, 0)) * length(setup$table$lists)
+  if (effects > 2500) {
     stop_ctmcmse("too_large", c(
-      paste0("Pooling would need ", count_of(effects, "effect"), ", and the limit is 5,000."),
-      i = "Leave the variable with the most values out of `pool`, as in `pool = ~ year`."
+      paste0("Pooling would need ", count_of(effects, "effect"), " beside those of the variable ",
+             "with the most values, and the limit is 2,500."),
+      i = "Leave a variable with many values out of `pool`, as in `pool = ~ year`."
     ), call = NULL)
   }
   list(factors = factors, spread_sd = c(1, 0.5))

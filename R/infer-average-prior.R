@@ -4,8 +4,9 @@ default_prior <- list(rate_mean = -1.5, rate_sd = 3, interaction_sd = c(0.25, 0.
                       triple_odds = 0.3, other_sd = 1.5)
 
 # People are alike with the probability `alike`, and the rest is spread evenly over the other forms
-# up to the variance `most`. inst/studies/allowance.R chooses both.
-default_heterogeneity <- list(alike = 1 / 4, most = 2)
+# up to the variance `most`. A smaller `alike` biases the total of a few small strata upwards: see
+# inst/studies/strata.R. inst/studies/allowance.R tries other values of `most`.
+default_heterogeneity <- list(alike = 1 / 2, most = 2)
 
 default_forms <- function(family, alike = default_heterogeneity$alike,
                           most = default_heterogeneity$most) {

@@ -58,9 +58,10 @@ posterior_sizes <- function(average, seen, allowance, grouping, is_by_stratum) {
   convergence <-
     if (is_by_stratum) average$convergence else group_convergence(average, grouping$sets)
   if (is.null(average$plan$evidence)) {
-    drawn <- new_draws(listed + allowed_hidden(average, allowance, grouping), grouping, chains)
+    hidden <- allowed_hidden(average, allowance, grouping, listed)
+    drawn <- new_draws(listed + hidden, grouping, chains)
   } else {
-    chosen <- chosen_by_evidence(average, allowance, grouping, rowSums(listed))
+    chosen <- chosen_by_evidence(average, allowance, grouping, listed)
     listed <- listed[chosen$rows, , drop = FALSE]
     drawn <- c(new_draws(listed + chosen$hidden, grouping, chains),
                list(rows = chosen$rows, unweighed = chosen$totals))

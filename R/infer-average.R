@@ -10,10 +10,16 @@
 #'
 #' @section The allowance:
 #' Every model takes some dependence among all the lists to be absent, and no table can test that.
-#' The allowance is an error in the log of the number on no list, which stands for it. On real
-#' tables the models nearly always hide too few, and now and then far too few. So the `"calibrated"`
-#' error is skewed: it raises the median, and the upper limit more. All strata share it, so it does
-#' not average out of a total, and each has a smaller error of its own, which widens their ratios.
+#' The allowance is an error in the log of the number on no list, which stands for it. The
+#' `"calibrated"` one follows what is seen on real tables of known size:
+#'
+#' * The models more often hide too few, and now and then far too few, above all where they find
+#'   nearly everybody listed. So the error is skewed, and its upper tail grows with that share.
+#' * How much the listed people differ says little of how many are hidden. So the error lowers the
+#'   draws that have more heterogeneity than the prior's mean, and raises those that have less. The
+#'   median usually rises, and falls where a table shows much heterogeneity.
+#' * All strata share it, so it does not average out of a total. Each has an error of its own too,
+#'   which widens their ratios.
 #'
 #' A number is instead the standard deviation of one normal error of mean 0. Use 0 where you know
 #' the model to be right, as in a simulation.
@@ -63,7 +69,7 @@
 #' Covariates are centred and made uncorrelated before the priors apply, so the answer does not
 #' depend on how they are coded. The prior of a main effect is then that of a typical person.
 #'
-#' People are alike with probability 1/4. The rest is spread evenly over a gamma frailty of variance
+#' People are alike with probability 1/2. The rest is spread evenly over a gamma frailty of variance
 #' 1/8, 1/4, 1/2, 1 or 2, and a lognormal of variance 0.13, 0.35 or 0.9. In a log-linear model it is
 #' spread over Darroch's form, with the gamma's values as its coefficient and `variance`.
 #'

@@ -176,13 +176,23 @@ error_text <- function(average) {
     return("no allowance")
   }
   error <- allowance_settings(average$allowance, average)
-  paste0(
-    if (!is.numeric(average$allowance)) "the calibrated allowance: ",
-    "a normal error of ", if (error$mean != 0) paste("mean", error$mean, "and "),
-    "standard deviation ", error$sd,
-    if (error$tail > 0) paste(" plus an exponential one of mean", error$tail),
+  if (is.numeric(average$allowance)) {
+    return(paste0("a normal error of standard deviation ", error$sd,
+                  ", added to the log of the number hidden"))
+  }
+  parts <- c(
+    paste("a shift of", error$mean),
+    if (error$frailty != 0) {
+      paste("less", error$frailty, "times the excess of log(1 + frailty variance) over its prior",
+            "mean")
+    },
+    if (error$sd > 0) paste("plus a normal error of standard deviation", error$sd),
+    paste0("plus an exponential error of mean ", error$tail,
+           if (error$listed_power > 0) " times the square root of the share listed"),
+    if (error$lower_tail > 0) paste("less one of mean", error$lower_tail),
     if (error$own > 0 && strata_count(average$fit$setup) > 1) {
-      paste(", and for each stratum a normal one of standard deviation", error$own)
-    }, ", added to the log of the number hidden"
+      paste("plus for each stratum a normal one of standard deviation", error$own)
+    }
   )
+  paste0("the calibrated allowance, which adds to the log of the number hidden ", toString(parts))
 }

@@ -1,5 +1,6 @@
 # The average with and without its allowance, beside the bootstrap of a search, on tables simulated
-# from eight families of population and from the paper's seven scenarios.
+# from eight families of population, from the paper's seven scenarios, and from people who differ
+# greatly, where the allowance costs most.
 
 each_family <- 100
 replicates <- 100
@@ -41,6 +42,8 @@ families <- local({
   )
 })
 
+extremes <- list("gamma of variance 2" = function(...) list(heterogeneity = c(gamma = 2)))
+
 draw_population <- function(family) {
   if (startsWith(family, "scenario")) {
     model <- paper_scenario(as.integer(substring(family, 10)))
@@ -52,14 +55,14 @@ draw_population <- function(family) {
                   seq_len(sample(if (sparse) 5:8 else if (family == "triples") 4:5 else 3:5, 1)))
   absorbing <- if (!sparse && stats::runif(1) < 0.5) lists[1]
   chances <- if (sparse) stats::runif(lists, 0.008, 0.06) else stats::runif(lists, 0.08, 0.35)
-  rules <- families[[family]](lists, utils::combn(lists, 2, paste, collapse = ":"),
-                              setdiff(lists, absorbing))
+  rules <- c(families, extremes)[[family]](lists, utils::combn(lists, 2, paste, collapse = ":"),
+                                           setdiff(lists, absorbing))
   rates <- stats::setNames(-log1p(-chances), lists)
   list(model = do.call(ctmc_model, c(list(rates, absorbing = absorbing), rules)),
        size = if (sparse) 1000 else sample(c(500, 2000, 10000), 1), absorbing = absorbing)
 }
 
-groups <- c(names(families), paste("scenario", 1:7))
+groups <- c(names(families), paste("scenario", 1:7), names(extremes))
 rows <- each_item(rep(groups, each = each_family), function(family) {
   truth <- draw_population(family)
   fit <- ctmc_mse(count ~ ., simulate(truth$model, size = truth$size)[[1]], truth$absorbing)
@@ -72,6 +75,7 @@ rows <- each_item(rep(groups, each = each_family), function(family) {
 })
 
 in_family <- rows$family %in% names(families)
+in_scenario <- startsWith(rows$family, "scenario")
 summarise_judged(rbind(rows, transform(rows[in_family, ], family = "all families"),
-                       transform(rows[!in_family, ], family = "all scenarios")),
+                       transform(rows[in_scenario, ], family = "all scenarios")),
                  c("family", "method"))

@@ -25,8 +25,9 @@ rows <- each_item(split(cases, seq_len(nrow(cases))), function(case) {
     average$calibration$own <- own
     judged(average, own)
   })
-  apart <- average_models(fit, seed = 1, pool = FALSE, allowance = 0.4)
-  do.call(rbind, c(by_own, list(judged(apart, "separate, allowance 0.4"))))
+  apart <- average_models(fit, seed = 1, pool = FALSE)
+  do.call(rbind, c(by_own, list(judged(apart, "separate"),
+                                judged(apart, "separate, allowance 0.4", allowance = 0.4))))
 })
 
 result <- rbind(cbind(strata = "30 or more seen", summarise_judged(rows[rows$large, ], "method")),

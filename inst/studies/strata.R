@@ -2,7 +2,7 @@
 # lists. Strata that "differ" have their own rates and interaction, and with a "peak" one of them is
 # also five times as large. Ratios are to the first stratum.
 
-runs <- c("20" = 60, "100" = 30, "300" = 15)
+runs <- c("20" = 100, "100" = 60, "300" = 40)
 kinds <- c("alike", "differ", "peak")
 cases <-
   do.call(rbind, Map(function(strata, runs) expand.grid(run = seq_len(runs), kind = kinds, strata),

@@ -28,3 +28,22 @@ importance_limits <- function(log_density, start, draw_size, draws = 20000) {
     sample.int(draws, draws, TRUE, replace(exp(logs - max(logs, na.rm = TRUE)), is.na(logs), 0))
   stats::quantile(apply(x[, chosen], 2, draw_size), c(0.5, 0.025, 0.975), names = FALSE)
 }
+
+# The same by a random walk, for a posterior that is too far from normal for that.
+metropolis_limits <- function(log_density, start, draw_size, steps = 60000) {
+  mode <- stats::optim(start, function(x) -log_density(x), method = "BFGS", hessian = TRUE)
+  moves <- crossprod(chol(solve(mode$hessian)), matrix(stats::rnorm(steps * length(start)),
+                                                       ncol = steps)) * 2.4 / sqrt(length(start))
+  x <- mode$par
+  height <- -mode$value
+  sizes <- numeric(steps)
+  for (step in seq_len(steps)) {
+    proposed <- log_density(x + moves[, step])
+    if (log(stats::runif(1)) < proposed - height) {
+      x <- x + moves[, step]
+      height <- proposed
+    }
+    sizes[step] <- draw_size(x)
+  }
+  stats::quantile(sizes, c(0.5, 0.025, 0.975), names = FALSE)
+}

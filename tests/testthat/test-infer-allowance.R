@@ -1,18 +1,22 @@
 precise <- loglinear_mse(count ~ ., transform(three_lists, count = 1e4 * count))
 
+calibrated_errors <- function(share, excess = 0) {
+  x <- calibrated_allowance
+  x$mean - x$frailty * excess + rexp(1e6) * x$tail * sqrt(share) - rexp(1e6) * x$lower_tail
+}
+
 test_that("the defaults are those that the studies chose", {
   result <- function(name) read.csv(system.file("studies", "results", name, package = "ctmcmse"))
   chosen <- as.list(result("allowance-settings.csv"))
-  expect_equal(default_heterogeneity, chosen[c("alike", "most")])
   regions <- result("regions.csv")
   own <- as.numeric(unique(regions$method[regions$chosen]))
-  expect_equal(calibrated_allowance, c(chosen[c("mean", "sd", "tail")], own = own))
+  expect_equal(calibrated_allowance, c(chosen, own = own))
 })
 
 test_that("the calibrated allowance is skewed, and says that it moved the median", {
   average <- quiet_average(precise, prior = only, max_order = 1, steps = 5000)
   withr::local_seed(1)
-  errors <- with(calibrated_allowance, rnorm(1e6, mean, sd) + rexp(1e6, 1 / tail))
+  errors <- calibrated_errors(nobs(precise) / size_of(precise))
   hidden <- (size_of(precise) - nobs(precise)) * exp(quantile(errors, c(0.5, 0.025, 0.975)))
   expect_relative(limits_of(average) - nobs(precise), hidden, 0.01)
   expect_printed(average, "moved the median")
@@ -21,10 +25,42 @@ test_that("the calibrated allowance is skewed, and says that it moved the median
   expect_refusal(average_models(precise, allowance = "wide"), "argument", "calibrated")
 })
 
+test_that("the allowance takes back the heterogeneity that a table adds to the prior's", {
+  withr::local_seed(1)
+  model <- ctmc_model(c(a = 0.5, b = 0.4, c = 0.6, d = 0.3))
+  fit <- ctmc_mse(count ~ ., simulate(model, size = 1e6)[[1]])
+  forms <- data.frame(form = c("none", "gamma"), variance = 0:1, weight = c(1, 3))
+  average <- quiet_average(fit, prior = list(heterogeneity = forms), max_order = 1, steps = 2000)
+  errors <- calibrated_errors(nobs(fit) / size_of(fit), excess = -0.75 * log(2))
+  expect_relative(limits_of(average) - nobs(fit),
+                  (size_of(fit) - nobs(fit)) * exp(quantile(errors, c(0.5, 0.025, 0.975))), 0.03)
+})
+
+test_that("a stratum's tail follows its own share listed, with or without outside evidence", {
+  withr::local_seed(1)
+  groups <- Map(function(rate, group) {
+    cbind(simulate(ctmc_model(c(a = rate, b = rate, c = rate)), size = 1e6)[[1]], group)
+  }, c(0.05, 0.7), c("x", "y"))
+  fit <- ctmc_mse(count ~ ., do.call(rbind, groups), by = ~group)
+  exact <- population_size(fit)
+  for (pool in c(TRUE, FALSE)) {
+    for (evidence in list(list(), list(most = 1e12))) {
+      average <- quiet_average(fit, prior = c(only, evidence), max_order = 1, pool = pool,
+                               steps = 2000)
+      average$calibration$own <- 0
+      uppers <- vapply(1:2, function(i) {
+        quantile(exact$hidden[i] * exp(calibrated_errors(exact$observed[i] / exact$estimate[i])),
+                 0.975)
+      }, 0)
+      expect_relative((population_size(average)$upper - exact$observed)[1:2], uppers, 0.15)
+    }
+  }
+})
+
 test_that("each stratum has a part of its own, which a number as the allowance lacks", {
   table <- transform(stack_strata(x = three_lists, y = three_lists), count = 1e4 * count)
   average <- quiet_average(loglinear_mse(count ~ ., table, by = ~group), prior = only,
-                           max_order = 1)
+                           max_order = 1, steps = 5000)
   spread <- function(...) {
     hidden <- size_draws(average, ~group, ...)$size - nobs(precise)
     sd(diff(t(log(matrix(hidden, ncol = 2)))))

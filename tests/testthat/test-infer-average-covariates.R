@@ -25,7 +25,8 @@ test_that("the posterior with a covariate and ranges is that of importance sampl
   }
   exact <- importance_limits(log_density, c(-1, -1, -1, 0, 0, 0, 6, 5), draw_size, 8000)
   fit <- ctmc_mse(cbind(count, upper) ~ a + b + c, table, "c", covariates = ~g)
-  expect_relative(limits_of(bare_average(fit, prior = only, max_order = 1)), exact, 0.04)
+  average <- quiet_average(fit, allowance = 0, prior = only, max_order = 1)
+  expect_relative(limits_of(average), exact, 0.04)
   log_prior <- function(x) sum(dnorm(x[1:3], -1.5, 3, TRUE), dnorm(x[4:6], 0, 1.5, TRUE))
   mode <- optim(c(-1, -1, -1, 0, 0, 0, 6, 5), function(x) log_prior(x) - log_density(x),
                 method = "BFGS", control = list(reltol = 1e-14))

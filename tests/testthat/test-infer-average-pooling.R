@@ -63,6 +63,43 @@ test_that("each variable has effects, which are smooth in time", {
   expect_setequal(built$data[[1]]$ymax, population_size(average)$upper[1:11])
 })
 
+test_that("with effects of region and year, the posterior is that of a plain random walk", {
+  withr::local_seed(1)
+  strata <- expand.grid(region = c("n", "s"), year = c(2001, 2002, 2004))
+  counts <- list(c(60, 44, 18), c(24, 50, 9), c(80, 20, 12), c(45, 45, 30), c(70, 30, 25), 5:3 * 9)
+  table <- do.call(rbind, lapply(1:6, function(i) {
+    data.frame(do.call(table_of, as.list(counts[[i]])), strata[i, ], row.names = NULL)
+  }))
+  parts <- list(diag(6), outer(strata$region, strata$region, `==`),
+                exp(-2 * as.matrix(dist(strata$year)) / 3))
+  spreads <- expand.grid(rep(list(qnorm(0.5 + ppoints(10) / 2)), 3))
+  covariances <- apply(spreads^2, 1, function(x) 9 + Reduce(`+`, Map(`*`, x, parts)),
+                       simplify = FALSE)
+  precisions <- sapply(covariances, solve)
+  heights <- -sapply(covariances, function(x) determinant(x)$modulus)
+  seen <- sapply(counts, sum)
+  chances <- function(x) 1 - exp(-exp(matrix(x, 6)))
+  log_density <- function(x) {
+    p <- chances(x)
+    cells <- rbind(p[, 1] * (1 - p[, 2]), (1 - p[, 1]) * p[, 2], p[, 1] * p[, 2])
+    sum(table$count * log(proportions(cells, 2))) +
+      log(mean(exp(heights - c(tcrossprod(matrix(x + 1.5, 6))) %*% precisions / 2)))
+  }
+  draw_size <-
+    function(x) sum(seen, rnbinom(6, seen, 1 - (1 - chances(x)[, 1]) * (1 - chances(x)[, 2])))
+  average <-
+    bare_average(ctmc_mse(count ~ a + b, table, by = ~ region + year), prior = only, steps = 3000)
+  expect_relative(limits_of(average), metropolis_limits(log_density, rep(-1, 12), draw_size), 0.02)
+})
+
+test_that("only the variable with the most values may have very many", {
+  strata <- function(regions) {
+    list(table = list(strata = expand.grid(day = 1:900, region = seq_len(regions)), lists = 1:3))
+  }
+  expect_length(pooling_plan(strata(2), list("day", "region"))$factors, 2)
+  expect_refusal(pooling_plan(strata(850), list("day", "region")), "too_large", "2,550 effects")
+})
+
 test_that("ratios are those of the joint draws", {
   table <- rbind(cbind(three_strata, year = 2011),
                  cbind(transform(three_strata, count = 2 * count), year = 2012))

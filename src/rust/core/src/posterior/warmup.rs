@@ -79,7 +79,7 @@ impl<'t> Target<'t> {
         if !self.design.spread_sd.is_empty() {
             for pilot in &pilots {
                 tuning.reluctance[pilot.chain.state.setting.form] =
-                    (pilot.log_weight - least).max(-MOST_RELUCTANCE).min(0.0);
+                    (pilot.log_weight - least).clamp(-MOST_RELUCTANCE, 0.0);
             }
         }
         pilots.retain(|pilot| pilot.log_weight >= least && pilot.chain.excess().is_finite());
