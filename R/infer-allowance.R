@@ -105,14 +105,14 @@ allowance_text <- function(average) {
   "the calibrated allowance"
 }
 
-# A skewed allowance moves the median, which a reader must be told.
+# The calibrated allowance moves the median, which a reader must be told.
 moved_median_text <- function(average) {
   if (!is.numeric(average$allowance)) {
     median <- function(allowance) {
       sizes <- drawn_sizes(average, NULL, NULL, allowance = allowance)$sizes
       format_size(stats::median(sizes[, ncol(sizes)]))
     }
-    paste0("The allowance is skewed, and moved the median from ", median(0), " to ",
-           median(average$allowance), ".")
+    paste0("The allowance moved the median from ", median(0), " to ", median(average$allowance),
+           ".")
   }
 }

@@ -53,7 +53,8 @@ drawn_sizes.ctmcmse_average <- function(x, by, call, ..., allowance = x$allowanc
 posterior_sizes <- function(average, seen, allowance, grouping, is_by_stratum) {
   listed <- matrix(rep(seen, each = nrow(average$draws$hidden)), ncol = length(seen))
   if (!is.null(average$draws$unrecorded)) {
-    listed <- round(listed + average$draws$unrecorded)
+    # The error of false or unlinked records is normal, and can exceed a tiny unit's count.
+    listed <- pmax(round(listed + average$draws$unrecorded), 0)
   }
   convergence <-
     if (is_by_stratum) average$convergence else group_convergence(average, grouping$sets)

@@ -115,7 +115,9 @@ summary.ctmcmse_average <- function(object, level = 0.95, ...) {
 
 check_note <- function(check) {
   if (!is.null(check)) {
-    paste0("The posterior predictive p-value of the table is ", sprintf("%.2f", check$p_value), ".")
+    least <- ceiling(100 / check$draws) / 100
+    paste0("The posterior predictive p-value of the table is ", if (check$p_value < least) "under ",
+           sprintf("%.2f", max(check$p_value, least)), ".")
   }
 }
 

@@ -128,8 +128,8 @@ average_sentences <- list(
   },
   "allowance" = function(x, fit, level) {
     c(paste0("We report the posterior median and the central ", level, " interval, with ",
-             error_text(x), " for dependence that the lists cannot show."),
-      moved_median_text(x), first_sentences(average_cautions(x)))
+             allowance_text(x), " for dependence that the lists cannot show."),
+      error_text(x), moved_median_text(x), first_sentences(average_cautions(x)))
   }
 )
 
@@ -172,13 +172,12 @@ priors_text <- function(average) {
 }
 
 error_text <- function(average) {
-  if (average$allowance == 0) {
-    return("no allowance")
-  }
   error <- allowance_settings(average$allowance, average)
   if (is.numeric(average$allowance)) {
-    return(paste0("a normal error of standard deviation ", error$sd,
-                  ", added to the log of the number hidden"))
+    return(if (error$sd > 0) {
+      paste0("It adds to the log of the number hidden a normal error of standard deviation ",
+             error$sd, ".")
+    })
   }
   parts <- c(
     paste("a shift of", error$mean),
@@ -194,5 +193,5 @@ error_text <- function(average) {
       paste("plus for each stratum a normal one of standard deviation", error$own)
     }
   )
-  paste0("the calibrated allowance, which adds to the log of the number hidden ", toString(parts))
+  paste0("It adds to the log of the number hidden ", toString(parts), ".")
 }

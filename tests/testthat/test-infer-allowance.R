@@ -69,6 +69,14 @@ test_that("each stratum has a part of its own, which a number as the allowance l
   expect_lt(spread(allowance = 0.4), 0.01)
 })
 
+test_that("the allowance holds in a stratum that may have nobody but false cases", {
+  table <- rbind(cbind(three_lists, group = "x"), cbind(table_of(1, 0, 0, 0, 0, 0, 0), group = "y"))
+  fit <- quietly(ctmc_mse(count ~ ., table, by = ~group, false_cases = c(a = 0.3)))
+  average <- quiet_average(fit, prior = only, max_order = 1)
+  expect_false(anyNA(size_draws(average, ~group)$size))
+  expect_gte(min(size_draws(average, ~group)$size), 0)
+})
+
 test_that("a prior on the size takes the place of 1 / N, after the allowance", {
   size <- seq(nobs(precise) + 1e3, 3e7, by = 1e3)
   hidden <- size - nobs(precise)
