@@ -9,7 +9,7 @@
 no_allowance <-
   list(mean = 0, frailty = 0, tail = 0, listed_power = 0, lower_tail = 0, sd = 0, own = 0)
 calibrated_allowance <-
-  list(mean = 0.18, frailty = 1.11, tail = 0.57, lower_tail = 0.19, listed_power = 0.5, own = 0.4)
+  list(mean = 0.18, frailty = 1.11, tail = 0.57, lower_tail = 0.19, listed_power = 0.5, own = 0.5)
 
 check_allowance <- function(allowance, call = rlang::caller_env()) {
   if (identical(allowance, "calibrated")) {
