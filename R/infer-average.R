@@ -37,8 +37,8 @@
 #'
 #' * Effects are more alike for nearer times. Times are dates, ordered factors, years, text such as
 #'   `"2023-10"`, and numbers with a name such as `month` or `age`.
-#' * The form of heterogeneity and any triples are common to all strata. With more than 50 strata,
-#'   only the 50 largest have pairs of their own.
+#' * The form of heterogeneity and any triples are common to all strata. Only the largest strata
+#'   have pairs of their own: 300 with three lists, 150 with four, and never fewer than 50.
 #' * A combination in which nobody was seen is not a stratum. It has no estimate, no total includes
 #'   it, and the output says how many there are.
 #'

@@ -38,9 +38,10 @@ pub struct Factor {
 /// The spreads of the strata's own main effects and of their other terms come before the factors'.
 pub const OWN_SPREADS: usize = 2;
 
-/// Where the strata are more than this, only this many of the largest have pooled interactions of
-/// their own. A smaller one says next to nothing of them, and would slow every step.
-const MOST_WITH_OWN_INTERACTIONS: usize = 50;
+/// Only the largest strata have pooled interactions of their own: as many as have this number between
+/// them, and no fewer than this. A smaller one says next to nothing of them, and would slow every step.
+const MOST_OWN_INTERACTIONS: usize = 900;
+const LEAST_WITH_OWN_INTERACTIONS: usize = 50;
 
 /// The effect of one level of one factor on one term.
 struct Effect {
@@ -80,7 +81,9 @@ impl Design {
         let pooled: Vec<Option<usize>> = (0..terms.len()).map(spread).collect();
         let mut sizes: Vec<(f64, usize)> = strata.iter().map(|s| -s.table.seen).zip(0..).collect();
         sizes.sort_by(|a, b| a.0.total_cmp(&b.0));
-        sizes.truncate(MOST_WITH_OWN_INTERACTIONS);
+        let interactions = (0..terms.len()).filter(|&i| varies(i) && terms[i].is_dependence());
+        let affordable = MOST_OWN_INTERACTIONS / interactions.count().max(1);
+        sizes.truncate(affordable.max(LEAST_WITH_OWN_INTERACTIONS));
         let own = |(s, stratum): (usize, &Stratum)| {
             let is_large = sizes.iter().any(|size| size.1 == s);
             let varies = |i: usize| varies(i) && (is_large || !terms[i].is_dependence());

@@ -10,8 +10,9 @@
 //! Metropolis's rule. So a poor surrogate costs time, and never accuracy.
 //!
 //! A `chain` alternates `jump`s between models with `local` and `hamiltonian` moves within one, and
-//! an `allocation` of any incomplete records. `warmup` fits the surrogates and the `tuning`, `run`
-//! goes on until the size is precise, and `draws` is the result. `expected` turns draws back into cells.
+//! an `allocation` of any incomplete records. `warmup` fits the surrogates, from a `start` and a `pilot`
+//! for each form, and the `tuning`. `run` goes on until the size is precise, and `draws` is the result.
+//! `expected` turns draws back into cells.
 
 mod allocation;
 mod block;
@@ -24,10 +25,12 @@ mod jump;
 mod local;
 mod location;
 mod marginal;
+mod pilot;
 mod prior;
 mod residual;
 mod run;
 mod space;
+mod start;
 mod state;
 mod surrogate;
 mod target;
