@@ -11,8 +11,8 @@
 //!
 //! A `chain` alternates `jump`s between models with `local` and `hamiltonian` moves within one, and
 //! an `allocation` of any incomplete records. `warmup` fits the surrogates, from a `start` and a `pilot`
-//! for each form, and the `tuning`. `run` goes on until the size is precise, and `draws` is the result.
-//! `expected` turns draws back into cells.
+//! for each form and a `weighing` of them, and the `tuning`. `run` goes on until the size is precise, and
+//! `draws` is the result. `expected` turns draws back into cells.
 
 mod allocation;
 mod block;
@@ -36,6 +36,7 @@ mod surrogate;
 mod target;
 mod tuning;
 mod warmup;
+mod weighing;
 
 pub use design::{Factor, Pooling};
 pub use draws::{Draw, Posterior, Weighted};

@@ -5,8 +5,25 @@ use super::state::{Setting, State};
 use super::surrogate::{Sample, Surrogate};
 use std::sync::Arc;
 
+/// A refit may lower the mean log of the posterior by this much, for the sake of errors that all forms share.
+const SMALL_LOSS: f64 = 3.0;
+const MOST_REFITS: usize = 5;
+
 /// A state, with the coordinates of the inner parameters.
 pub type Visit = (State, Vec<f64>);
+
+/// The log of one form's posterior at each of some visits, and whether its surrogate has settled on them.
+#[derive(Default)]
+pub struct Heights {
+    pub of_visits: Vec<f64>,
+    pub has_converged: bool,
+}
+
+impl Heights {
+    fn mean(&self) -> f64 {
+        self.of_visits.iter().sum::<f64>() / self.of_visits.len() as f64
+    }
+}
 
 /// A chain within one form, and the mean log weight of the models that it has been in.
 pub struct Pilot<'t> {
@@ -54,8 +71,53 @@ impl<'t> Pilot<'t> {
         Some(())
     }
 
+    /// Fits the surrogate to visits, again while that raises them much, and not if it lowers them much.
+    pub fn converge_on(&mut self, visits: &[Visit]) -> Heights {
+        let tolerance = self.chain.target.tolerated_error();
+        let mut heights = Heights::default();
+        for _ in 0..MOST_REFITS {
+            let (before, (earlier, samples)) = (self.chain.surrogates.clone(), self.survey(visits));
+            self.chain.refit_surrogate(&samples);
+            heights.of_visits = visits.iter().map(|visit| self.height_at(visit)).collect();
+            let gain = heights.mean() - earlier.mean();
+            if gain < -SMALL_LOSS {
+                self.chain.adopt(before);
+                return earlier;
+            }
+            heights.has_converged = gain < tolerance;
+            if heights.has_converged || self.chain.target.is_cancelled() {
+                break;
+            }
+        }
+        heights
+    }
+
+    /// Converges from another form's surrogate instead, and keeps the higher result.
+    pub fn restart_from(&mut self, other: Arc<Surrogate>, visits: &[Visit], heights: &mut Heights) {
+        let (own, mut borrowed) = (self.chain.surrogates.clone(), self.chain.surrogates.clone());
+        borrowed[self.chain.state.setting.form] = Some(other);
+        self.chain.adopt(borrowed);
+        let again = self.converge_on(visits);
+        if again.mean() > heights.mean() {
+            *heights = again;
+        } else {
+            self.chain.adopt(own);
+        }
+    }
+
+    /// The height of each visit, and a sample at each that has a likelihood.
+    fn survey(&mut self, visits: &[Visit]) -> (Heights, Vec<Sample>) {
+        let (form, mut samples) = (self.chain.state.setting.form, Vec::new());
+        let height = |visit| {
+            let height = self.height_at(visit);
+            samples.extend(height.is_finite().then(|| self.chain.residual.sample(form)));
+            height
+        };
+        (Heights { of_visits: visits.iter().map(height).collect(), has_converged: false }, samples)
+    }
+
     /// The log of the posterior at a visit of any form, when that is carried into this one.
-    pub fn height_at(&mut self, (state, inner): &Visit) -> f64 {
+    fn height_at(&mut self, (state, inner): &Visit) -> f64 {
         let chain = &mut self.chain;
         chain.propose_in_own_form(state).map_or(f64::NEG_INFINITY, |_| {
             let coordinates = (&chain.proposal.whitening.standard[..], &inner[..]);

@@ -18,11 +18,14 @@ use std::sync::Arc;
 /// The first mode of pooled strata has triples only if strata times triples is at most this.
 const MOST_POOLED_TRIPLES: usize = 600;
 
-/// A surrogate is taken again while it is out by more than this at its own mode, and this for each stratum.
-const TOLERATED: (f64, f64) = (10.0, 0.1);
 const MOST_NEWTON_STEPS: usize = 12;
 
 impl<'t> Target<'t> {
+    /// An error in the log of the posterior that is too small to take a surrogate again for.
+    pub fn tolerated_error(&self) -> f64 {
+        10.0 + 0.1 * self.strata.len() as f64
+    }
+
     /// The terms of the first mode, by their numbers.
     fn mode_terms(&self) -> Vec<usize> {
         let triples = self.space.masks.len() - self.space.pairs;
@@ -111,10 +114,10 @@ impl Chain<'_> {
     /// Pooled strata start at their separate modes, which may be far from their joint one. Newton's
     /// method goes there, by taking the surrogate again at each point. Says whether it had to.
     fn recentre(&mut self) -> bool {
-        let (form, strata) = (self.state.setting.form, self.target.strata.len() as f64);
+        let form = self.state.setting.form;
         let mut is_at_mode = true;
         for step in 0..MOST_NEWTON_STEPS {
-            let is_close = is_at_mode && self.excess().abs() < TOLERATED.0 + TOLERATED.1 * strata;
+            let is_close = is_at_mode && self.excess().abs() < self.target.tolerated_error();
             if is_close || self.target.plan.pooling.is_none() || self.target.is_cancelled() {
                 return step > 0;
             }

@@ -1,5 +1,6 @@
 //! The sizes of a chain's moves. They adapt during the warm-up, and are fixed after it.
 
+use super::marginal::Marginal;
 use super::target::Target;
 use std::f64::consts::FRAC_PI_2;
 
@@ -49,8 +50,12 @@ pub struct Tuning {
 impl Tuning {
     pub fn new(target: &Target<'_>) -> Self {
         let forms = target.ranked_forms.len();
-        // A walk among settings may cost about as much as the likelihood that ends it.
-        let affordable = target.costs[0] / factoring_cost(target.coupled.len());
+        // A walk among settings may cost about as much as the likelihood that ends it, and the
+        // few new marginals that it needs.
+        let spreads = &target.design.spread_sd;
+        let marginals =
+            if spreads.is_empty() { 0.0 } else { Marginal::cost(target, spreads, None) };
+        let affordable = (target.costs[0] + 3.0 * marginals) / factoring_cost(target.coupled.len());
         let most_settings = affordable.clamp(12.0, 300.0);
         Self {
             angles: vec![Dial::new(0.5, (0.004, 1.6), 0.78); forms],

@@ -7,6 +7,7 @@ use super::CHAINS;
 use super::chain::{Chain, Surrogates};
 use super::pilot::{Pilot, Visit};
 use super::target::Target;
+use super::weighing::weigh_forms;
 use crate::numeric::watch::map_all;
 
 /// The steps of each round of a pilot, of which the first third are not used, and of each chain.
@@ -36,7 +37,7 @@ impl<'t> Target<'t> {
             PILOT_STEPS.map(|steps| if self.is_wide() { steps / 2 } else { steps });
         map_all(&mut pilots, |pilot| pilot.refit(first));
         // The errors of each surrogate add up over many strata, and would decide which forms go on.
-        let is_weighed = self.is_wide() && self.harmonise(pilots.iter_mut().collect());
+        let is_weighed = self.strata.len() > 1 && self.harmonise(pilots.iter_mut().collect());
         // A pilot's own log weight is that of single models, which are the less likely the more there are.
         let (hopeless, slack) =
             if is_weighed { (HOPELESS / 4.0, 0.0) } else { (HOPELESS, self.space.pairs as f64) };
@@ -96,21 +97,11 @@ impl<'t> Target<'t> {
         }
         let most = if self.is_wide() { SHARED_STATES / 4 } else { SHARED_STATES };
         let shared: Vec<_> = visited.iter().step_by(visited.len().div_ceil(most).max(1)).collect();
-        map_all(&mut pilots, |pilot| pilot.refit_to(&shared));
-        if self.is_wide() {
+        if self.strata.len() == 1 {
+            map_all(&mut pilots, |pilot| pilot.refit_to(&shared));
+        } else {
             weigh_forms(pilots, &shared);
         }
         true
-    }
-}
-
-/// Weighs each form by its mean chance, given each visit. The residual of many strata is noisy, but its
-/// noise at one visit is much the same for all forms.
-fn weigh_forms(mut pilots: Vec<&mut Pilot<'_>>, visits: &[&Visit]) {
-    let heights: Vec<Vec<f64>> =
-        map_all(&mut pilots, |pilot| visits.iter().map(|visit| pilot.height_at(visit)).collect());
-    let highest = |i: usize| heights.iter().map(|own| own[i]).fold(f64::MIN, f64::max);
-    for (pilot, own) in pilots.into_iter().zip(&heights) {
-        pilot.log_weight = (0..visits.len()).map(|i| (own[i] - highest(i)).exp()).sum::<f64>().ln();
     }
 }
