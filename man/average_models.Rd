@@ -55,10 +55,17 @@ search adds nothing to it.
 \section{The allowance}{
 
 Every model takes some dependence among all the lists to be absent, and no table can test that.
-The allowance is an error in the log of the number on no list, which stands for it. On real
-tables the models nearly always hide too few, and now and then far too few. So the \code{"calibrated"}
-error is skewed: it raises the median, and the upper limit more. All strata share it, so it does
-not average out of a total, and each has a smaller error of its own, which widens their ratios.
+The allowance is an error in the log of the number on no list, which stands for it. The
+\code{"calibrated"} one follows what is seen on real tables of known size:
+\itemize{
+\item The models more often hide too few, and now and then far too few, above all where they find
+nearly everybody listed. So the error is skewed, and its upper tail grows with that share.
+\item How much the listed people differ says little of how many are hidden. So the error lowers the
+draws that have more heterogeneity than the prior's mean, and raises those that have less. The
+median usually rises, and falls where a table shows much heterogeneity.
+\item All strata share it, so it does not average out of a total. Each has an error of its own too,
+which widens their ratios.
+}
 
 A number is instead the standard deviation of one normal error of mean 0. Use 0 where you know
 the model to be right, as in a simulation.
@@ -78,8 +85,8 @@ from its other regions. Sizes are never pooled, so a real peak survives.
 \itemize{
 \item Effects are more alike for nearer times. Times are dates, ordered factors, years, text such as
 \code{"2023-10"}, and numbers with a name such as \code{month} or \code{age}.
-\item The form of heterogeneity and any triples are common to all strata. With more than 50 strata,
-only the 50 largest have pairs of their own.
+\item The form of heterogeneity and any triples are common to all strata. Only the largest strata
+have pairs of their own: 300 with three lists, 150 with four, and never fewer than 50.
 \item A combination in which nobody was seen is not a stratum. It has no estimate, no total includes
 it, and the output says how many there are.
 }
@@ -115,7 +122,7 @@ of all the lists is never in. \code{prior} changes the rest:\tabular{lll}{
 Covariates are centred and made uncorrelated before the priors apply, so the answer does not
 depend on how they are coded. The prior of a main effect is then that of a typical person.
 
-People are alike with probability 1/4. The rest is spread evenly over a gamma frailty of variance
+People are alike with probability 1/2. The rest is spread evenly over a gamma frailty of variance
 1/8, 1/4, 1/2, 1 or 2, and a lognormal of variance 0.13, 0.35 or 0.9. In a log-linear model it is
 spread over Darroch's form, with the gamma's values as its coefficient and \code{variance}.
 }

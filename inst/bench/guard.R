@@ -58,5 +58,7 @@ bench_slow_guard <- function() {
   people <- draw_people(2000)
   tables$covariate <- utils::head(people[rowSums(people[1:4]) > 0, -5], 1411)
   tables <- Filter(Negate(is.null), tables)
-  do.call(rbind, Map(guard_average, names(tables), tables))
+  colombia <- published_table("colombia_by_department_year", columns = 9)
+  rbind(do.call(rbind, Map(guard_average, names(tables), tables)),
+        if (!is.null(colombia)) beside_release("Average, 784 strata", colombian_job, colombia))
 }
