@@ -66,7 +66,8 @@ shifted_logs <- function(tables, each) {
   of_tables <- function(values) matrix(values, nrow(seen), ncol(seen), byrow = TRUE)
   method <- of_tables(vapply(tables, function(x) c(as.character(x[["method"]]), "")[1], ""))
   is_unsure <- of_tables(vapply(tables, function(x) !is.null(x[["apparent"]]), TRUE))
-  by_limits <- method %in% c("average", "pooled", bootstrap_methods) | is_unsure
+  # A "log" interval is of the expected number hidden, and lacks a part of the `se`.
+  by_limits <- method %in% c("average", "pooled", bootstrap_methods) | is_unsure & method != "log"
   z <- of_tables(stats::qnorm((1 + vapply(tables, attr, 0, "level")) / 2))
   below <- replace(1 + pmax(seen - each("lower"), 0, na.rm = TRUE), !by_limits, 0)
   shift <- apply(below, 1, max)

@@ -9,7 +9,8 @@
 #'   the default, except with covariates, which have no such likelihood.
 #' * `"lognormal"` is \eqn{n + m \exp(\pm z s)}{n + m exp(+-z s)}, with
 #'   \eqn{s^2 = \log(1 + se^2 / m^2)}{s^2 = log(1 + se^2 / m^2)}. It is the default with covariates.
-#' * `"log"` is the same with \eqn{s^2 = (se^2 - m) / m^2}, as in a Poisson regression.
+#' * `"log"` is the same with \eqn{s^2 = (se^2 - m) / m^2}, as in a Poisson regression. It is
+#'   of the expected number hidden, and so too narrow for the real one where few are hidden.
 #' * `"hessian"` is \eqn{N \pm z \sqrt{se^2 + N}}{N +- z sqrt(se^2 + N)}, but no less than \eqn{n}.
 #'
 #' `se` is for the *realised size*, the number of people who are really there, and not for the mean

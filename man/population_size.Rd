@@ -82,7 +82,8 @@ With \eqn{n} people seen, an estimate \eqn{N}, \eqn{m = N - n} hidden and the no
 the default, except with covariates, which have no such likelihood.
 \item \code{"lognormal"} is \eqn{n + m \exp(\pm z s)}{n + m exp(+-z s)}, with
 \eqn{s^2 = \log(1 + se^2 / m^2)}{s^2 = log(1 + se^2 / m^2)}. It is the default with covariates.
-\item \code{"log"} is the same with \eqn{s^2 = (se^2 - m) / m^2}, as in a Poisson regression.
+\item \code{"log"} is the same with \eqn{s^2 = (se^2 - m) / m^2}, as in a Poisson regression. It is
+of the expected number hidden, and so too narrow for the real one where few are hidden.
 \item \code{"hessian"} is \eqn{N \pm z \sqrt{se^2 + N}}{N +- z sqrt(se^2 + N)}, but no less than \eqn{n}.
 }
 

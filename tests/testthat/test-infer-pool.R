@@ -191,6 +191,7 @@ test_that("an average with very many draws loses none of them", {
   average <- brief_average(three_lists)
   many <- rep_len(seq_len(nrow(average$draws$hidden)), 48000)
   average$draws <- lapply(average$draws, function(draws) draws[many, , drop = FALSE])
+  average$posteriors[[1]]$form <- average$posteriors[[1]]$form[many]
   expect_identical(size_draws(pool_sizes(list(average, average)))$size,
                    rep(size_draws(average)$size, 2))
 })

@@ -116,10 +116,20 @@ test_that("the sensitivity to a rate finds where the estimate crosses a size", {
 
 test_that("pooling copies of one result gives its interval back, below the number seen too", {
   fit <- spoilt_fit(simulate(spoilt_model(2), seed = 1, size = 1000)[[1]])
-  size <- population_size(fit, method = "log")
+  size <- population_size(fit, method = "lognormal")
   pooled <- pool_sizes(list(fit, fit))
   expect_lt(size$lower, size$observed)
   expect_relative(pooled[c(1:3, 9)], unlist(size[c(1:3, 9)]), 1e-10)
+  expect_near(pooled[c("lower", "upper")], c(size$lower, size$upper), 0.1 * size$se)
+})
+
+test_that("pooling keeps the whole error of a fit with false cases that hides few", {
+  model <- ctmc_model(c(a = 0.9, b = 0.8, c = 0.7, d = 0.6), false_cases = c(a = 0.2))
+  table <- simulate(model, seed = 1, size = 2000)[[1]]
+  fit <- ctmc_mse(count ~ ., table, false_cases = c(a = 0.2))
+  size <- population_size(fit)
+  pooled <- pool_sizes(list(fit, fit))
+  expect_relative(pooled$se, size$se, 1e-10)
   expect_near(pooled[c("lower", "upper")], c(size$lower, size$upper), 0.1 * size$se)
 })
 
