@@ -51,7 +51,7 @@ fn operations(graph: &Graph, term: &[u32]) -> usize {
 fn sweep_rate(graph: &Graph, term: &[u32]) -> f64 {
     let mut values = vec![1.0; graph.nodes.len()];
     let mut kernel = Kernel::new(graph);
-    kernel.rates.fill(0.2);
+    kernel.rates_mut().fill(0.2);
     kernel.sweep(Sweep::Forward, &mut values);
     kernel.sweep(Sweep::Backward, &mut values);
     let mut tangent = Tangent::default();

@@ -37,8 +37,9 @@ impl Diagonal {
 pub struct Kernel<'a> {
     pub(super) graph: &'a Graph,
     pub(super) contour: Contour,
-    /// Each edge's rate times the length of the step.
-    pub rates: Vec<f64>,
+    rates: Vec<f64>,
+    /// Whether the outflows are those of these rates.
+    has_outflow: bool,
     pub(super) diagonal: Diagonal,
     /// The transforms of the probabilities, and of their weights in the objective.
     pub(super) primal: Vec<Lanes>,
@@ -84,6 +85,7 @@ impl<'a> Kernel<'a> {
             graph,
             contour: *Contour::for_depth(graph.depth),
             rates: vec![0.0; graph.sources.len()],
+            has_outflow: true,
             diagonal: Diagonal {
                 outflow: vec![0.0; nodes],
                 inverse: vec![Lanes::default(); nodes.min(STORED_INVERSES)],
@@ -97,6 +99,17 @@ impl<'a> Kernel<'a> {
         }
     }
 
+    /// Each edge's rate times the length of the step.
+    pub fn rates(&self) -> &[f64] {
+        &self.rates
+    }
+
+    /// The same, to be changed before a forward sweep.
+    pub fn rates_mut(&mut self) -> &mut [f64] {
+        self.has_outflow = false;
+        &mut self.rates
+    }
+
     /// Runs a sweep. A backward one needs a forward one to have run with the same rates.
     pub fn sweep(&mut self, sweep: Sweep, values: &mut [f64]) {
         Arch::new().dispatch(Call(self, sweep, values));
@@ -105,9 +118,11 @@ impl<'a> Kernel<'a> {
     /// The sum of the `rates` out of each node that is not an end.
     pub fn outflow(&mut self) -> &[f64] {
         let outflow = &mut self.diagonal.outflow[..];
-        outflow.fill(0.0);
-        for (&source, rate) in self.graph.sources.iter().zip(&self.rates) {
-            outflow[source as usize] += rate;
+        if !std::mem::replace(&mut self.has_outflow, true) {
+            outflow.fill(0.0);
+            for (&source, rate) in self.graph.sources.iter().zip(&self.rates) {
+                outflow[source as usize] += rate;
+            }
         }
         outflow
     }

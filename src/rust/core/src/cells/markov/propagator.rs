@@ -79,9 +79,13 @@ impl<'a> Propagator<'a> {
 
     /// The rate of every edge times the length of a step.
     pub fn rates(&mut self, (length, recording): (f64, u32)) -> &[f64] {
-        let rates = &mut self.kernel.rates[..];
-        for (rate, open) in rates.iter_mut().zip(self.graph.open_edges(recording)) {
-            *rate = if open { length } else { 0.0 };
+        let rates = self.kernel.rates_mut();
+        if recording == u32::MAX {
+            rates.fill(length);
+        } else {
+            for (rate, open) in rates.iter_mut().zip(self.graph.open_edges(recording)) {
+                *rate = if open { length } else { 0.0 };
+            }
         }
         if !self.pairs.is_empty() {
             let pairs =
@@ -109,7 +113,7 @@ impl<'a> Propagator<'a> {
             let decay = if i == 0 { *outflow.get(first).unwrap_or(&0.0) } else { largest(outflow) };
             let steps = (decay.min(depth) / LARGEST_DECAY).ceil().max(1.0);
             if steps > 1.0 {
-                self.kernel.rates.iter_mut().for_each(|rate| *rate /= steps);
+                self.kernel.rates_mut().iter_mut().for_each(|rate| *rate /= steps);
             }
             for _ in 0..steps as usize {
                 if keep {

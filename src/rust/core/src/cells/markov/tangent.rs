@@ -34,12 +34,12 @@ impl Tangent {
         self.moved.resize(live, false);
         self.stay.resize(live, 0.0);
         self.own.resize(live, 0.0);
-        self.bends.resize(kernel.rates.len(), 0.0);
+        self.bends.resize(kernel.rates().len(), 0.0);
         self.outflow.clear();
         self.outflow.resize(live, 0.0);
         for &edge in term {
             let source = kernel.graph.sources[edge as usize];
-            self.outflow[source as usize] += kernel.rates[edge as usize];
+            self.outflow[source as usize] += kernel.rates()[edge as usize];
         }
         Arch::new().dispatch(Call(self, kernel, term, values));
     }
@@ -52,7 +52,7 @@ impl WithSimd for Call<'_, '_> {
     fn with_simd<S: Simd>(self, simd: S) {
         let Call(work, kernel, term, values) = self;
         let (graph, contour) = (kernel.graph, &kernel.contour);
-        let (sources, rates, bends) = (&graph.sources[..], &kernel.rates[..], &mut work.bends[..]);
+        let (sources, rates, bends) = (&graph.sources[..], kernel.rates(), &mut work.bends[..]);
         let (primal, tangent) = (&kernel.primal[..], &mut work.transforms[..]);
         let (outflow, own, stay) = (&work.outflow[..], &mut work.own[..], &mut work.stay[..]);
         let moved = &mut work.moved[..];
@@ -129,8 +129,8 @@ mod tests {
         for &mask in masks {
             let term = graph.edges_of(Term::Lists(mask));
             let [down, up, here] = [-STEP, STEP, 0.0].map(|shift| {
-                kernel.rates.copy_from_slice(&rates);
-                term.iter().for_each(|&edge| kernel.rates[edge as usize] *= shift.exp());
+                kernel.rates_mut().copy_from_slice(&rates);
+                term.iter().for_each(|&edge| kernel.rates_mut()[edge as usize] *= shift.exp());
                 let mut mass = vec![0.0; weights.len()];
                 mass[0] = 1.0;
                 kernel.sweep(Sweep::Forward, &mut mass);
