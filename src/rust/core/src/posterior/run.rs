@@ -11,10 +11,12 @@ use crate::numeric::convergence::{Convergence, variance};
 use crate::numeric::watch::map_all;
 use rand_pcg::Pcg64;
 
+/// The steps of the first round, and the same where the strata are so many that each step is slow.
 const FIRST_STEPS: usize = 150;
+const WIDE_FIRST_STEPS: usize = 100;
 const LEAST_EFFECTIVE: f64 = 400.0;
 const MOST_RHAT: f64 = 1.015;
-/// The same two where the strata are so many that each step is slow.
+/// The same two with so many strata.
 const WIDE_LIMITS: (f64, f64) = (1.03, 230.0);
 /// The relative error of a limit that is aimed for, and a limit's standard error over the mean's.
 const FINE_ERROR: f64 = 0.006;
@@ -42,7 +44,8 @@ impl<'t> Target<'t> {
         };
         let mut traces: Vec<Trace<'t>> =
             self.warm_up()?.into_iter().enumerate().map(trace).collect();
-        let first = if self.is_whole() { FIRST_STEPS } else { self.plan.most_draws };
+        let of_whole = if self.is_wide() { WIDE_FIRST_STEPS } else { FIRST_STEPS };
+        let first = if self.is_whole() { of_whole } else { self.plan.most_draws };
         let mut next = Some(self.plan.steps.unwrap_or(first));
         while let Some(steps) = next {
             if self.is_whole() {
