@@ -3,7 +3,7 @@
 # The error is the sum of:
 # * `mean`, less `frailty` times the draw's excess of heterogeneity over the prior's;
 # * an exponential of mean `tail` times the stratum's share listed to the power `listed_power`, less
-#   one of mean `lower_tail`, plus a normal of standard deviation `sd`. All strata share these draws;
+#   one of mean `lower_tail`, plus a normal of standard deviation `sd`. All strata share these;
 # * a normal for each stratum, of standard deviation `own`.
 # The scripts allowance.R and regions.R of inst/studies choose the calibration.
 no_allowance <-

@@ -47,7 +47,8 @@ densities <- function(x, settings) {
 fitted_draws <- 3000
 likeliest <- function(sources, most) {
   x <- draws[draws$source %in% sources & draws$most == most & draws$number <= fitted_draws, ]
-  x <- transform(x, error = digamma(hidden) - log(expected), sd = sqrt(trigamma(hidden)))
+  x$error <- digamma(x$hidden) - log(x$expected)
+  x$sd <- sqrt(trigamma(x$hidden))
   source <- x$source[x$number == 1]
   weights <- 1 / c(table(source)[source])
   misfit <- function(settings) {
