@@ -5,6 +5,27 @@ draw_areas <- function(sizes, spread = 0) {
   }))
 }
 
+# Strata on two independent lists, whose log rates are an even mixture of normals with these
+# covariances between strata.
+pooled_posterior <- function(table, covariances) {
+  precisions <- sapply(covariances, solve)
+  heights <- -sapply(covariances, function(x) determinant(x)$modulus)
+  seen <- colSums(matrix(table$count, 3))
+  strata <- length(seen)
+  chances <- function(x) 1 - exp(-exp(matrix(x, strata)))
+  list(
+    log_density = function(x) {
+      p <- chances(x)
+      cells <- rbind(p[, 1] * (1 - p[, 2]), (1 - p[, 1]) * p[, 2], p[, 1] * p[, 2])
+      sum(table$count * log(proportions(cells, 2))) +
+        log(mean(exp(heights - c(tcrossprod(matrix(x + 1.5, strata))) %*% precisions / 2)))
+    },
+    draw_size = function(x) {
+      sum(seen, rnbinom(strata, seen, 1 - (1 - chances(x)[, 1]) * (1 - chances(x)[, 2])))
+    }
+  )
+}
+
 test_that("the pooled posterior is that of importance sampling", {
   withr::local_seed(1)
   table <- rbind(cbind(table_of(30, 22, 9), year = 2001), cbind(table_of(12, 25, 2), year = 2002),
@@ -13,20 +34,10 @@ test_that("the pooled posterior is that of importance sampling", {
   spreads <- expand.grid(own = qnorm(0.5 + ppoints(12) / 2), year = qnorm(0.5 + ppoints(12) / 2))
   covariances <-
     Map(function(own, year) 9 + own^2 * diag(3) + year^2 * correlation, spreads$own, spreads$year)
-  precisions <- sapply(covariances, solve)
-  heights <- -sapply(covariances, function(x) determinant(x)$modulus)
-  seen <- colSums(matrix(table$count, 3))
-  chances <- function(x) 1 - exp(-exp(matrix(x, 3)))
-  log_density <- function(x) {
-    p <- chances(x)
-    cells <- rbind(p[, 1] * (1 - p[, 2]), (1 - p[, 1]) * p[, 2], p[, 1] * p[, 2])
-    sum(table$count * log(proportions(cells, 2))) +
-      log(mean(exp(heights - c(tcrossprod(matrix(x + 1.5, 3))) %*% precisions / 2)))
-  }
-  draw_size <-
-    function(x) sum(seen, rnbinom(3, seen, 1 - (1 - chances(x)[, 1]) * (1 - chances(x)[, 2])))
+  exact <- pooled_posterior(table, covariances)
   average <- bare_average(ctmc_mse(count ~ a + b, table, by = ~year), prior = only, steps = 4000)
-  expect_relative(limits_of(average), importance_limits(log_density, rep(-1.5, 6), draw_size), 0.04)
+  expect_relative(limits_of(average),
+                  importance_limits(exact$log_density, rep(-1.5, 6), exact$draw_size), 0.04)
 })
 
 test_that("pooling removes the bias of many small strata, and a peak survives it", {
@@ -75,21 +86,11 @@ test_that("with effects of region and year, the posterior is that of a plain ran
   spreads <- expand.grid(rep(list(qnorm(0.5 + ppoints(10) / 2)), 3))
   covariances <- apply(spreads^2, 1, function(x) 9 + Reduce(`+`, Map(`*`, x, parts)),
                        simplify = FALSE)
-  precisions <- sapply(covariances, solve)
-  heights <- -sapply(covariances, function(x) determinant(x)$modulus)
-  seen <- sapply(counts, sum)
-  chances <- function(x) 1 - exp(-exp(matrix(x, 6)))
-  log_density <- function(x) {
-    p <- chances(x)
-    cells <- rbind(p[, 1] * (1 - p[, 2]), (1 - p[, 1]) * p[, 2], p[, 1] * p[, 2])
-    sum(table$count * log(proportions(cells, 2))) +
-      log(mean(exp(heights - c(tcrossprod(matrix(x + 1.5, 6))) %*% precisions / 2)))
-  }
-  draw_size <-
-    function(x) sum(seen, rnbinom(6, seen, 1 - (1 - chances(x)[, 1]) * (1 - chances(x)[, 2])))
+  exact <- pooled_posterior(table, covariances)
   average <-
     bare_average(ctmc_mse(count ~ a + b, table, by = ~ region + year), prior = only, steps = 3000)
-  expect_relative(limits_of(average), metropolis_limits(log_density, rep(-1, 12), draw_size), 0.02)
+  expect_relative(limits_of(average),
+                  metropolis_limits(exact$log_density, rep(-1, 12), exact$draw_size), 0.02)
 })
 
 test_that("only the variable with the most values may have very many", {
